@@ -1,0 +1,1 @@
+//! From run records and fronts to indicators, statistics, tables, charts and exports.

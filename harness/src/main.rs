@@ -1,0 +1,3 @@
+//! The `femoea` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Records what one rank did.
