@@ -1,1 +1,3 @@
 //! From run records and fronts to indicators, statistics, tables, charts and exports.
+
+pub mod results;

@@ -1,3 +1,23 @@
-//! The `femoea` command.
+//! The `femoea` command: plans a grid of runs, launches it, stores it, and compares commits.
 
-fn main() {}
+#[macro_use]
+mod output;
+
+mod commands;
+mod exit;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Run, measure and report experiments on parallel multi-objective optimisers.
+#[derive(Parser)]
+#[command(name = "femoea", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    exit::conclude(Cli::parse().command.run())
+}

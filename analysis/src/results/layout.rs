@@ -1,0 +1,96 @@
+//! Where each file of a results folder lies.
+
+use std::path::{Path, PathBuf};
+
+use super::{Purpose, RunKey};
+
+/// Far below every file system's limit, with room for a hash and an extension.
+const LONGEST_NAME: usize = 64;
+
+/// The paths within one results folder.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Layout {
+    root: PathBuf,
+}
+
+impl Layout {
+    /// The layout of the folder `root`, which need not exist.
+    pub fn new(root: impl Into<PathBuf>) -> Self {
+        Self { root: root.into() }
+    }
+
+    /// The folder itself.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// The stored [`Manifest`](super::Manifest).
+    pub fn manifest(&self) -> PathBuf {
+        self.root.join("manifest.json")
+    }
+
+    /// The folder of everything that is derived from the runs.
+    pub fn report(&self) -> PathBuf {
+        self.root.join("report")
+    }
+
+    /// The certificate of the named instance.
+    pub fn certificate(&self, instance: &str) -> PathBuf {
+        let file = format!("{}.json", safe_name(instance));
+        self.root.join("certificates").join(file)
+    }
+
+    /// The folder of one run: the `{out}` of its program.
+    pub fn run(&self, key: &RunKey) -> PathBuf {
+        self.root.join(Self::relative(key))
+    }
+
+    /// A run's folder relative to the root, with forward slashes.
+    pub fn relative(key: &RunKey) -> String {
+        let kind = match key.purpose {
+            Purpose::Timed => "runs",
+            Purpose::CacheSimulation => "simulations",
+        };
+        format!(
+            "{kind}/{}/{}/m{}-p{}/r{}",
+            safe_name(&key.cell.variant),
+            safe_name(&key.cell.instance),
+            key.cell.points,
+            key.cell.ranks,
+            key.repetition
+        )
+    }
+
+    pub(super) fn record(&self, key: &RunKey) -> PathBuf {
+        self.run(key).join("record.json")
+    }
+}
+
+/// Turns any name into one path component of ASCII letters, digits, `-`, `_` and `.`.
+///
+/// A name that is already of that form is kept. Any other gets a hash of the original, so that
+/// different names stay different.
+///
+/// ```
+/// use femoea_analysis::results::safe_name;
+/// assert_eq!(safe_name("my-town.toml"), "my-town.toml");
+/// assert!(safe_name("../my town").starts_with("my_town-"));
+/// ```
+pub fn safe_name(name: &str) -> String {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || matches!(c, '-' | '_' | '.');
+    let plain: String = name
+        .trim_start_matches(|c: char| !c.is_ascii_alphanumeric())
+        .chars()
+        .map(|c| if allowed(c) { c } else { '_' })
+        .take(LONGEST_NAME)
+        .collect();
+    if plain == name && !name.is_empty() {
+        return plain;
+    }
+    // FNV-1a, because stored folders depend on a hash that never changes.
+    let hash = name.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    });
+    let stem = if plain.is_empty() { "name" } else { &plain };
+    format!("{stem}-{hash:016x}")
+}

@@ -1,0 +1,256 @@
+//! What is known about one run.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Layout, ResultsError, read_json, write_json};
+
+const FORMAT: u32 = 1;
+
+/// One combination of the grid.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Cell {
+    /// The variant's name.
+    pub variant: String,
+    /// The instance's name.
+    pub instance: String,
+    /// The size of the front, M.
+    pub points: usize,
+    /// The number of ranks, P.
+    pub ranks: usize,
+}
+
+/// Why a run was made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Purpose {
+    /// For its time and its front.
+    Timed,
+    /// For its simulated cache misses alone.
+    CacheSimulation,
+}
+
+/// Which run of an experiment this is.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RunKey {
+    /// Its cell.
+    pub cell: Cell,
+    /// Its repetition, from 1.
+    pub repetition: u32,
+    /// Why it was made.
+    pub purpose: Purpose,
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    /// It finished.
+    Ok,
+    /// It crashed, exited with an error, or left unusable output.
+    Failed,
+    /// It was ended at the time limit.
+    TimedOut,
+}
+
+/// Who took a run's time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Clock {
+    /// The program, which leaves out its start-up and its files.
+    #[default]
+    Inside,
+    /// The harness, from starting the launcher to its exit.
+    Outside,
+}
+
+/// A column of `front.csv` that holds an objective.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ObjectiveColumn {
+    /// Its heading.
+    pub name: String,
+    /// Whether larger is better.
+    #[serde(default)]
+    pub maximised: bool,
+}
+
+/// The program that made a run. Of someone's own program, only the fingerprint is known.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Build {
+    /// A hash of the program's files.
+    pub fingerprint: String,
+    /// The commit that it was built from.
+    pub commit: Option<String>,
+    /// The compiler and its version.
+    pub compiler: Option<String>,
+    /// Cargo's build profile.
+    pub profile: Option<String>,
+    /// The MPI library that it is linked to.
+    pub mpi: Option<String>,
+}
+
+/// The machine that a run had.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Host {
+    /// The processor's model.
+    pub processor: String,
+    /// The operating system and the architecture.
+    pub system: String,
+    /// The physical cores that the run could use, over all its nodes.
+    pub cores: usize,
+}
+
+/// Everything beside the cell and the seed that a run's result depends on.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Conditions {
+    /// The program.
+    pub build: Build,
+    /// The machine.
+    pub host: Host,
+    /// A hash of the instance's content.
+    pub instance: String,
+    /// The options of `solve`, or the program's command with its placeholders.
+    pub arguments: Vec<String>,
+    /// How ranks were started and bound, such as `threads` or `Open MPI, unbound`.
+    pub launcher: String,
+    /// What the probe recorded, such as `hardware counters, trace`.
+    pub probe: String,
+}
+
+/// The stored outcome of one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    format: u32,
+    /// Which run it is.
+    pub key: RunKey,
+    /// Its seed.
+    pub seed: u64,
+    /// How it ended.
+    pub status: Status,
+    /// Its wall time, T, in seconds. Only a run that finished has one.
+    pub time_s: Option<f64>,
+    /// Who took that time.
+    #[serde(default)]
+    pub clock: Clock,
+    /// Its evaluations of the objectives, if the program counted them.
+    pub evaluations: Option<u64>,
+    /// Whether it left a `front.csv`.
+    #[serde(default)]
+    pub has_front: bool,
+    /// The objective columns of that file; empty if the program did not name them.
+    #[serde(default)]
+    pub objectives: Vec<ObjectiveColumn>,
+    /// What it ran under.
+    #[serde(default)]
+    pub conditions: Conditions,
+    /// For a run that did not finish: how it ended, in a few words.
+    pub failure: Option<String>,
+    /// For a run that did not finish: the end of what it printed.
+    pub last_output: Option<String>,
+    /// How many earlier attempts at this run failed or timed out.
+    #[serde(default)]
+    pub failed_attempts: u32,
+}
+
+impl RunKey {
+    /// A timed run.
+    pub fn timed(cell: Cell, repetition: u32) -> Self {
+        Self {
+            cell,
+            repetition,
+            purpose: Purpose::Timed,
+        }
+    }
+
+    /// A cell's one run under the cache simulator.
+    pub fn simulated(cell: Cell) -> Self {
+        Self {
+            cell,
+            repetition: 1,
+            purpose: Purpose::CacheSimulation,
+        }
+    }
+}
+
+impl Record {
+    /// A record with nothing measured yet.
+    pub fn new(key: RunKey, seed: u64, status: Status) -> Self {
+        Self {
+            format: FORMAT,
+            key,
+            seed,
+            status,
+            time_s: None,
+            clock: Clock::Inside,
+            evaluations: None,
+            has_front: false,
+            objectives: Vec::new(),
+            conditions: Conditions::default(),
+            failure: None,
+            last_output: None,
+            failed_attempts: 0,
+        }
+    }
+
+    /// Whether the run had more ranks than cores, so that its time says nothing about efficiency.
+    pub fn is_oversubscribed(&self) -> bool {
+        self.key.cell.ranks > self.conditions.host.cores
+    }
+
+    /// Its `front.csv` relative to the results folder, if it succeeded and left one.
+    pub fn front(&self) -> Option<String> {
+        (self.status == Status::Ok && self.has_front)
+            .then(|| format!("{}/front.csv", Layout::relative(&self.key)))
+    }
+
+    /// Reads the record of a run, or `None` if it has none.
+    pub fn read(layout: &Layout, key: &RunKey) -> Result<Option<Self>, ResultsError> {
+        let path = layout.record(key);
+        let Some(record) = read_json::<Self>(&path, FORMAT)? else {
+            return Ok(None);
+        };
+        let reason = if record.key != *key {
+            format!("it describes another run ({})", record.key)
+        } else if record.status == Status::Ok && !record.time_s.is_some_and(|time| time > 0.0) {
+            "a finished run needs a positive time_s".to_owned()
+        } else {
+            return Ok(Some(record));
+        };
+        Err(ResultsError::Malformed { path, reason })
+    }
+
+    /// Stores the record in its run's folder, atomically.
+    pub fn write(&self, layout: &Layout) -> Result<(), ResultsError> {
+        write_json(&layout.record(&self.key), self)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Ok => "ok",
+            Self::Failed => "failed",
+            Self::TimedOut => "timed-out",
+        })
+    }
+}
+
+impl fmt::Display for RunKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let cell = &self.cell;
+        write!(f, "{} on {}, ", cell.variant, cell.instance)?;
+        write!(f, "M = {}, P = {}, ", cell.points, cell.ranks)?;
+        match self.purpose {
+            Purpose::Timed => write!(f, "run {}", self.repetition),
+            Purpose::CacheSimulation => f.write_str("cache simulation"),
+        }
+    }
+}
