@@ -1,0 +1,192 @@
+//! The description of a whole figure, and its ways out.
+
+use std::path::{Path, PathBuf};
+
+use super::{Axis, Error, Series, layout, png, svg};
+
+/// One pair of axes and what is drawn between them.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Panel {
+    pub(super) title: String,
+    pub(super) subtitle: String,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) series: Vec<Series>,
+    pub(super) equal_scales: bool,
+    pub(super) absence: String,
+}
+
+impl Panel {
+    /// An empty panel.
+    pub fn new(x: Axis, y: Axis) -> Self {
+        Self {
+            title: String::new(),
+            subtitle: String::new(),
+            x,
+            y,
+            series: Vec::new(),
+            equal_scales: false,
+            absence: "no data".into(),
+        }
+    }
+
+    /// Its heading.
+    pub fn titled(self, title: impl Into<String>) -> Self {
+        Self {
+            title: title.into(),
+            ..self
+        }
+    }
+
+    /// A line of small text under the heading.
+    pub fn subtitled(self, subtitle: impl Into<String>) -> Self {
+        Self {
+            subtitle: subtitle.into(),
+            ..self
+        }
+    }
+
+    /// Adds a series.
+    pub fn with(self, series: Series) -> Self {
+        self.with_all([series])
+    }
+
+    /// Adds several series.
+    pub fn with_all(mut self, series: impl IntoIterator<Item = Series>) -> Self {
+        self.series.extend(series);
+        self
+    }
+
+    /// Makes a unit as long on one axis as on the other, as a map needs.
+    pub fn equal_scales(self) -> Self {
+        Self {
+            equal_scales: true,
+            ..self
+        }
+    }
+
+    /// The reason that is printed after "n/a" if the panel has nothing to show.
+    pub fn if_empty(self, reason: impl Into<String>) -> Self {
+        Self {
+            absence: reason.into(),
+            ..self
+        }
+    }
+}
+
+/// Panels in a grid under one title, with one legend below them.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Figure {
+    pub(super) title: String,
+    pub(super) subtitle: String,
+    pub(super) panels: Vec<Panel>,
+    pub(super) columns: usize,
+    pub(super) panel_height: f64,
+    pub(super) shared_y: bool,
+    pub(super) colour_bar: Option<(String, f64, f64)>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Figure {
+    /// An empty figure, 960 pixels wide.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self {
+            title: title.into(),
+            subtitle: String::new(),
+            panels: Vec::new(),
+            columns: 2,
+            panel_height: 300.0,
+            shared_y: false,
+            colour_bar: None,
+            notes: Vec::new(),
+        }
+    }
+
+    /// Text under the title: what was run, and how the values were obtained.
+    pub fn subtitled(self, subtitle: impl Into<String>) -> Self {
+        Self {
+            subtitle: subtitle.into(),
+            ..self
+        }
+    }
+
+    /// Adds a panel. Panels fill the grid row by row.
+    pub fn with(self, panel: Panel) -> Self {
+        self.with_all([panel])
+    }
+
+    /// Adds several panels.
+    pub fn with_all(mut self, panels: impl IntoIterator<Item = Panel>) -> Self {
+        self.panels.extend(panels);
+        self
+    }
+
+    /// The most panels in a row, from 1 to 4. The default is 2.
+    pub fn columns(self, columns: usize) -> Self {
+        Self {
+            columns: columns.clamp(1, 4),
+            ..self
+        }
+    }
+
+    /// The height of each panel's plotting area in pixels. The default is 300.
+    pub fn panel_height(self, pixels: u16) -> Self {
+        Self {
+            panel_height: f64::from(pixels.max(40)),
+            ..self
+        }
+    }
+
+    /// Gives every panel the same vertical range.
+    pub fn shared_y(self) -> Self {
+        Self {
+            shared_y: true,
+            ..self
+        }
+    }
+
+    /// Adds a key for [`Colour::ramp`](super::Colour::ramp), whose ends stand for `low` and `high`.
+    pub fn colour_bar(self, label: impl Into<String>, low: f64, high: f64) -> Self {
+        Self {
+            colour_bar: Some((label.into(), low, high)),
+            ..self
+        }
+    }
+
+    /// Adds a footnote.
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.notes.push(text.into());
+        self
+    }
+
+    /// The figure as an SVG document for print.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        svg::draw(&layout::arrange(self), svg::Tips::Without)
+    }
+
+    /// The figure as an SVG element to put in a page, with each tip as a `<title>`.
+    pub fn to_svg_with_tips(&self) -> Result<String, Error> {
+        svg::draw(&layout::arrange(self), svg::Tips::With)
+    }
+
+    /// The figure as a PNG file, at twice the size of the SVG.
+    pub fn to_png(&self) -> Result<Vec<u8>, Error> {
+        png::draw(&layout::arrange(self))
+    }
+
+    /// Writes `STEM.svg` and `STEM.png`.
+    pub fn save(&self, stem: &Path) -> Result<(), Error> {
+        for (extension, bytes) in [
+            (".svg", self.to_svg()?.into_bytes()),
+            (".png", self.to_png()?),
+        ] {
+            let mut path = stem.as_os_str().to_owned();
+            path.push(extension);
+            let path = PathBuf::from(path);
+            std::fs::write(&path, bytes).map_err(|source| Error::Write { path, source })?;
+        }
+        Ok(())
+    }
+}

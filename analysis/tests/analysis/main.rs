@@ -1,0 +1,3 @@
+//! Tests of the analysis crate through its public API.
+
+mod charts;
