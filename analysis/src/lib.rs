@@ -1,4 +1,7 @@
 //! From run records and fronts to indicators, statistics, tables, charts and exports.
 
 pub mod charts;
+pub mod front;
+pub mod indicators;
 pub mod results;
+pub mod stats;
