@@ -1,1 +1,46 @@
-//! Records what one rank did.
+//! Records what one rank of a parallel program did: timers for each call path, event counts,
+//! messages, and a trace from which the run can be replayed on another machine.
+//!
+//! The probe links no MPI library. It wraps the calls that the program already makes.
+//!
+//! ```
+//! use femoea_probe::{Options, Probe, Profile};
+//!
+//! # let (rank, ranks) = (0, 1);
+//! # let folder = tempfile::tempdir()?;
+//! # let out = folder.path();
+//! let probe = Probe::new(rank, ranks, &Options::from_environment());
+//! {
+//!     let _run = probe.region("run");
+//!     for _ in 0..3 {
+//!         let _step = probe.region("step");
+//!         probe.collective(8, || { /* MPI_Allreduce */ });
+//!     }
+//! }
+//! probe.finish().write(out)?;
+//!
+//! let profile = Profile::read(out)?.expect("every rank has written");
+//! assert_eq!(profile.ranks[0].regions[1].calls, 3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod call_tree;
+mod clock;
+mod counters;
+mod files;
+mod memory;
+mod options;
+mod probe;
+mod record;
+mod recorder;
+mod simulator;
+
+pub use counters::available_counters;
+pub use files::{Error, PROFILE_FILE, TRACE_FILE, write};
+pub use options::{Counters, Options};
+pub use probe::{Probe, RegionGuard};
+pub use record::{
+    Action, CallTimes, Counted, Event, Missing, Profile, RankProfile, RankRecord, RankTrace,
+    Region, Source, Step, Trace, Unavailable,
+};
+pub use simulator::DumpLabel;

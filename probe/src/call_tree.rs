@@ -1,0 +1,115 @@
+//! Running totals for each call path.
+
+use hdrhistogram::Histogram;
+
+use crate::counters::Reading;
+use crate::memory;
+use crate::record::{Action, CallTimes, Region};
+
+/// Bounds the memory of a deep recursion. Calls of further paths are counted as dropped.
+const PATH_LIMIT: usize = 4096;
+
+/// A path reads the resident size once in this much of its time, which costs it about 0.1 %.
+const MEMORY_INTERVAL_NS: u64 = 2_000_000;
+
+#[derive(Default)]
+pub(crate) struct CallTree {
+    pub(crate) nodes: Vec<Node>,
+    roots: Vec<(&'static str, usize)>,
+}
+
+pub(crate) struct Node {
+    pub(crate) totals: Region,
+    pub(crate) readings: Vec<Reading>,
+    children: Vec<(&'static str, usize)>,
+    /// Grows to fit any value, so nothing is clamped.
+    histogram: Histogram<u64>,
+    longest_ns: u64,
+    next_memory_sample_ns: u64,
+}
+
+impl CallTree {
+    /// The path `name` under `parent`, added if it is new and there is room.
+    #[inline]
+    pub(crate) fn child(&mut self, parent: Option<usize>, name: &'static str) -> Option<usize> {
+        let siblings = self.children(parent);
+        let same = |known: &str| std::ptr::eq(known, name) || known == name;
+        match siblings.iter().find(|(known, _)| same(known)) {
+            Some(&(_, index)) => Some(index),
+            None => self.add(parent, name),
+        }
+    }
+
+    #[inline]
+    fn children(&mut self, parent: Option<usize>) -> &mut Vec<(&'static str, usize)> {
+        match parent {
+            Some(parent) => &mut self.nodes[parent].children,
+            None => &mut self.roots,
+        }
+    }
+
+    #[cold]
+    fn add(&mut self, parent: Option<usize>, name: &'static str) -> Option<usize> {
+        let index = self.nodes.len();
+        if index == PATH_LIMIT {
+            return None;
+        }
+        self.children(parent).push((name, index));
+        self.nodes.push(Node {
+            totals: Region::new(name, parent),
+            readings: Vec::new(),
+            children: Vec::new(),
+            histogram: Histogram::new(2).expect("two digits is a valid precision"),
+            longest_ns: 0,
+            next_memory_sample_ns: 0,
+        });
+        Some(index)
+    }
+
+    /// The finished regions. `counts` turns a path's raw readings into its event counts.
+    pub(crate) fn finish(self, counts: impl Fn(&[Reading]) -> Vec<Option<u64>>) -> Vec<Region> {
+        let mut regions: Vec<Region> = Vec::with_capacity(self.nodes.len());
+        for node in self.nodes {
+            let mut region = node.totals;
+            region.exclusive_ns = region.inclusive_ns;
+            region.call_times = CallTimes::new(&node.histogram, node.longest_ns);
+            region.counts = counts(&node.readings);
+            if let Some(parent) = region.parent {
+                regions[parent].exclusive_ns -= region.inclusive_ns;
+            }
+            regions.push(region);
+        }
+        regions
+    }
+}
+
+impl Node {
+    #[inline]
+    pub(crate) fn add_call(&mut self, duration_ns: u64) {
+        self.totals.calls += 1;
+        self.totals.inclusive_ns += duration_ns;
+        self.longest_ns = self.longest_ns.max(duration_ns);
+        // Growing fails only past the address space; the exact sum and maximum hold regardless.
+        let _ = self.histogram.record(duration_ns);
+        if self.totals.inclusive_ns >= self.next_memory_sample_ns {
+            self.next_memory_sample_ns = self.totals.inclusive_ns + MEMORY_INTERVAL_NS;
+            self.totals.resident_bytes = self.totals.resident_bytes.max(memory::resident_bytes());
+        }
+    }
+
+    pub(crate) fn add_communication(&mut self, action: Action, duration_ns: u64) {
+        let totals = &mut self.totals;
+        totals.communication_ns += duration_ns;
+        match action {
+            Action::Send { bytes, .. } | Action::Collective { bytes } => {
+                totals.messages_sent += 1;
+                totals.bytes_sent += bytes;
+            }
+            Action::Receive { bytes, .. } => {
+                totals.messages_received += 1;
+                totals.bytes_received += bytes;
+            }
+            Action::Enter { .. } | Action::Exit | Action::Other => {}
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! What a probe leaves behind.
+
+mod call_times;
+mod event;
+mod profile;
+mod trace;
+
+pub use call_times::CallTimes;
+pub use event::{Counted, Event, Missing, Source, Unavailable};
+pub use profile::{Profile, RankProfile, Region};
+pub use trace::{Action, RankTrace, Step, Trace};
+
+/// All that one rank recorded.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RankRecord {
+    /// The number of ranks in the run.
+    pub ranks: usize,
+    /// Its totals.
+    pub profile: RankProfile,
+    /// Its trace, if one was asked for.
+    pub trace: Option<RankTrace>,
+}

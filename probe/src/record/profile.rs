@@ -1,0 +1,179 @@
+//! Totals for each rank and call path.
+
+use serde::{Deserialize, Serialize};
+
+use super::{CallTimes, Counted, Event, Missing, Source, Unavailable};
+
+/// The totals of one run.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// Every rank, in order.
+    pub ranks: Vec<RankProfile>,
+}
+
+/// The totals of one rank.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RankProfile {
+    /// The rank.
+    pub rank: usize,
+    /// The name of its host.
+    pub host: String,
+    /// Its process. Ranks that are threads share one.
+    pub process: u32,
+    /// The process's peak resident size during the run. Linux only.
+    pub peak_memory_bytes: Option<u64>,
+    /// The events counted, in the order of each region's `counts`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub counted: Vec<Counted>,
+    /// The events that could not be counted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub missing: Vec<Missing>,
+    /// Calls left out because the rank had too many call paths. Their time is in their callers'.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub dropped_calls: u64,
+    /// A region for each call path, parents first.
+    pub regions: Vec<Region>,
+}
+
+/// The totals of one call path. All but `inclusive_ns` and `call_times` leave out inner regions.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Region {
+    /// The procedure's name.
+    pub name: String,
+    /// The index of the enclosing region.
+    pub parent: Option<usize>,
+    /// Times entered.
+    pub calls: u64,
+    /// Wall time, with inner regions.
+    pub inclusive_ns: u64,
+    /// Wall time, computing and communicating.
+    pub exclusive_ns: u64,
+    /// The part of `exclusive_ns` spent communicating or waiting.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub communication_ns: u64,
+    /// CPU time spent computing. Read only when there is a trace or there are counters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cpu_ns: Option<u64>,
+    /// Sends and collective operations.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub messages_sent: u64,
+    /// Their size.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub bytes_sent: u64,
+    /// Receives.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub messages_received: u64,
+    /// Their size.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub bytes_received: u64,
+    /// The process's largest resident size at the end of a call, sampled every 2 ms. Linux only.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resident_bytes: Option<u64>,
+    /// Events while computing, in the order of the rank's `counted`. `None` where the event never
+    /// had a counter during this region.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub counts: Vec<Option<u64>>,
+    /// The distribution of inclusive times.
+    pub call_times: CallTimes,
+}
+
+fn is_zero(value: &u64) -> bool {
+    *value == 0
+}
+
+impl Profile {
+    /// The count of `event` over all ranks; `None` unless every rank counted it.
+    pub fn total(&self, event: Event) -> Option<u64> {
+        let first = self.ranks.first()?.total(event);
+        self.ranks[1..]
+            .iter()
+            .try_fold(first?, |sum, rank| sum.checked_add(rank.total(event)?))
+    }
+
+    /// How `event` was counted, with the lowest coverage of any rank; `None` unless all counted it.
+    pub fn counted(&self, event: Event) -> Option<Counted> {
+        let of_rank = |rank: &RankProfile| Some(rank.counted[rank.column(event)?]);
+        let all: Option<Vec<Counted>> = self.ranks.iter().map(of_rank).collect();
+        all?.into_iter()
+            .min_by(|a, b| a.coverage.total_cmp(&b.coverage))
+    }
+
+    /// Why `event` has no count, if it was asked for.
+    pub fn why_missing(&self, event: Event) -> Option<&Unavailable> {
+        let mut all = self.ranks.iter().flat_map(|rank| &rank.missing);
+        Some(&all.find(|missing| missing.events.contains(&event))?.because)
+    }
+
+    /// Whether the run was made under the cache simulator, so that its times mean nothing.
+    pub fn is_simulated(&self) -> bool {
+        let mut counted = self.ranks.iter().flat_map(|rank| &rank.counted);
+        counted.any(|counted| counted.source == Source::Simulated)
+    }
+
+    /// Whether some ranks were threads of one process. Memory is then per process, not per rank.
+    pub fn ranks_share_memory(&self) -> bool {
+        let mut seen = std::collections::HashSet::new();
+        !self
+            .ranks
+            .iter()
+            .all(|rank| seen.insert((&rank.host, rank.process)))
+    }
+
+    /// The largest peak memory of any process.
+    pub fn peak_memory_bytes(&self) -> Option<u64> {
+        self.ranks
+            .iter()
+            .filter_map(|rank| rank.peak_memory_bytes)
+            .max()
+    }
+}
+
+impl RankProfile {
+    /// The names from the outermost region down to the one at `index`.
+    pub fn path(&self, index: usize) -> Vec<&str> {
+        let upwards = std::iter::successors(Some(index), |&at| self.regions[at].parent);
+        let mut names: Vec<&str> = upwards.map(|at| self.regions[at].name.as_str()).collect();
+        names.reverse();
+        names
+    }
+
+    /// The count of `event` in one of this rank's regions.
+    pub fn count(&self, region: &Region, event: Event) -> Option<u64> {
+        *region.counts.get(self.column(event)?)?
+    }
+
+    /// The count of `event` over all regions.
+    pub fn total(&self, event: Event) -> Option<u64> {
+        let column = self.column(event)?;
+        let mut counts = self
+            .regions
+            .iter()
+            .filter_map(|region| *region.counts.get(column)?);
+        counts.try_fold(0, u64::checked_add)
+    }
+
+    fn column(&self, event: Event) -> Option<usize> {
+        self.counted
+            .iter()
+            .position(|counted| counted.event == event)
+    }
+}
+
+impl Region {
+    /// A region with no calls yet.
+    pub fn new(name: &str, parent: Option<usize>) -> Self {
+        Self {
+            name: name.to_owned(),
+            parent,
+            ..Self::default()
+        }
+    }
+
+    /// Wall time outside inner regions and communication.
+    pub fn computing_ns(&self) -> u64 {
+        self.exclusive_ns.saturating_sub(self.communication_ns)
+    }
+}
