@@ -1,7 +1,9 @@
 //! From run records and fronts to indicators, statistics, tables, charts and exports.
 
+pub mod callgrind;
 pub mod charts;
 pub mod front;
 pub mod indicators;
 pub mod results;
 pub mod stats;
+pub mod trace;

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Cell, Layout, ResultsError, read_json, write_json};
+use crate::callgrind::Caches;
+use crate::trace::Machine;
 
 const FORMAT: u32 = 1;
 
@@ -24,6 +26,12 @@ pub struct Manifest {
     pub runs: u32,
     /// The seed of the first repetition.
     pub seed: u64,
+    /// The machine on which traces are replayed.
+    #[serde(default)]
+    pub machine: Machine,
+    /// The caches of the simulated runs.
+    #[serde(default)]
+    pub caches: Caches,
     /// Why there are no cache misses, and what to do about it, when there are none.
     #[serde(default)]
     pub no_counters_because: Option<String>,
@@ -75,6 +83,8 @@ impl Manifest {
             instances,
             runs,
             seed: 1,
+            machine: Machine::default(),
+            caches: Caches::default(),
             no_counters_because: None,
             notes: Vec::new(),
         }
