@@ -4,6 +4,8 @@ pub mod callgrind;
 pub mod charts;
 pub mod front;
 pub mod indicators;
+pub mod report;
 pub mod results;
 pub mod stats;
 pub mod trace;
+mod tables;

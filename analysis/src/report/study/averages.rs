@@ -1,0 +1,195 @@
+//! From runs to cells, and from cells to the rows of Table 1.
+//!
+//! Times that were obtained in different ways are never averaged: a group's time comes from those
+//! of its members whose timing is the most direct.
+
+use std::collections::HashMap;
+
+use polars::prelude::*;
+
+use super::{Run, Timing};
+use crate::results::Cell;
+use crate::tables::frames::{Columns, Group};
+
+/// What a group of runs comes to. A value that no run has is `None`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Average {
+    pub(crate) finished: usize,
+    pub(crate) failed: usize,
+    pub(crate) timing: Timing,
+    /// T, obtained as `timing` says.
+    pub(crate) time_s: Option<f64>,
+    pub(crate) time_sd: Option<f64>,
+    pub(crate) wall_time_s: Option<f64>,
+    pub(crate) hypervolume: Option<f64>,
+    /// The sample deviation of the hypervolume.
+    pub(crate) sd: Option<f64>,
+    pub(crate) efficiency: Option<f64>,
+}
+
+/// The runs of one variant, instance, M and P.
+#[derive(Debug)]
+pub(crate) struct CellAverage<'a> {
+    pub(crate) key: &'a Cell,
+    pub(crate) runs: std::ops::Range<usize>,
+    pub(crate) average: Average,
+}
+
+/// One variant, M and P, averaged over instances.
+#[derive(Debug)]
+pub(crate) struct Row<'a> {
+    pub(crate) variant: &'a str,
+    pub(crate) points: usize,
+    pub(crate) ranks: usize,
+    /// Its cells, as positions in the study's.
+    pub(crate) cells: Vec<usize>,
+    /// The instances in its hypervolume, in its time and in its efficiency.
+    pub(crate) instances: [usize; 3],
+    pub(crate) average: Average,
+}
+
+impl Average {
+    /// Why there is no efficiency, where there is none.
+    pub(crate) fn why_no_efficiency(&self) -> &'static str {
+        match self.timing {
+            _ if self.finished == 0 => "no run finished",
+            Timing::Oversubscribed => "more ranks than cores, and no trace to project from",
+            _ => "efficiency needs a finished run at P = 1",
+        }
+    }
+
+    /// Why there is no hypervolume or no deviation of it, where there is none.
+    pub(crate) fn why_no_quality(&self) -> &'static str {
+        match self.hypervolume {
+            _ if self.finished == 0 => "no run finished",
+            None => "the runs left no readable front",
+            Some(_) => "a deviation needs two runs",
+        }
+    }
+}
+
+/// The most direct timing among the members that have a time, or else among all.
+fn most_direct(members: impl Iterator<Item = (Option<f64>, Timing)>) -> Timing {
+    let ranked = members.map(|(time, timing)| (time.is_none(), timing));
+    ranked.min().map_or(Timing::Measured, |(_, timing)| timing)
+}
+
+/// Groups the frame of `runs`, in which the runs of a cell are neighbours.
+pub(super) fn cells<'a>(runs: &[Run<'a>], frame: &DataFrame) -> PolarsResult<Vec<CellAverage<'a>>> {
+    let keys = ["variant", "instance", "points", "ranks"];
+    let frame =
+        frame.select(
+            keys.into_iter()
+                .chain(["timing", "time_s", "wall_time_s", "hypervolume"]),
+        )?;
+    let mut cells = Vec::new();
+    for group in Group::all(&frame, &keys)? {
+        let range = group.rows[0]..group.rows[0] + group.rows.len();
+        let members = &runs[range.clone()];
+        let timing = most_direct(members.iter().map(|run| (run.time_s, run.timing)));
+        let times = group.values_where("time_s", "timing", timing.name())?;
+        let hypervolumes = group.values("hypervolume")?;
+        let finished = members.iter().filter(|run| run.time_s.is_some()).count();
+        let average = Average {
+            finished,
+            failed: members.len() - finished,
+            timing,
+            time_s: times.mean(),
+            time_sd: times.std(1),
+            wall_time_s: group
+                .values_where("wall_time_s", "timing", timing.name())?
+                .mean(),
+            hypervolume: hypervolumes.mean(),
+            sd: hypervolumes.std(1),
+            efficiency: None,
+        };
+        cells.push(CellAverage {
+            key: &members[0].record.key.cell,
+            runs: range,
+            average,
+        });
+    }
+
+    let series = |key: &'a Cell| (&key.variant, &key.instance, key.points);
+    let sequential: HashMap<_, _> = (cells.iter().filter(|cell| cell.key.ranks == 1))
+        .filter_map(|cell| Some((series(cell.key), cell.average.time_s?)))
+        .collect();
+    for cell in cells
+        .iter_mut()
+        .filter(|cell| cell.average.timing != Timing::Oversubscribed)
+    {
+        let times = sequential.get(&series(cell.key)).zip(cell.average.time_s);
+        cell.average.efficiency = times.map(|(one, many)| one / (cell.key.ranks as f64 * many));
+    }
+    Ok(cells)
+}
+
+/// Groups the frame of `cells`.
+pub(super) fn rows<'a>(cells: &[CellAverage<'a>], frame: &DataFrame) -> PolarsResult<Vec<Row<'a>>> {
+    let row = |group: Group| {
+        let members = || group.rows.iter().map(|&cell| &cells[cell].average);
+        let timing = most_direct(members().map(|cell| (cell.time_s, cell.timing)));
+        let timed = |column| group.values_where(column, "timing", timing.name());
+        let (times, efficiencies) = (timed("time_s")?, timed("efficiency")?);
+        let hypervolumes = group.values("hypervolume")?;
+        let average = Average {
+            finished: members().map(|cell| cell.finished).sum(),
+            failed: members().map(|cell| cell.failed).sum(),
+            timing,
+            time_s: times.mean(),
+            time_sd: timed("time_sd")?.mean(),
+            wall_time_s: timed("wall_time_s")?.mean(),
+            hypervolume: hypervolumes.mean(),
+            sd: group.values("sd")?.mean(),
+            efficiency: efficiencies.mean(),
+        };
+        let instances =
+            [hypervolumes, &times, &efficiencies].map(|all| all.len() - all.null_count());
+        let Cell {
+            variant,
+            points,
+            ranks,
+            ..
+        } = cells[group.rows[0]].key;
+        Ok(Row {
+            variant,
+            points: *points,
+            ranks: *ranks,
+            cells: group.rows.clone(),
+            instances,
+            average,
+        })
+    };
+    Group::all(frame, &["variant", "points", "ranks"])?
+        .into_iter()
+        .map(row)
+        .collect()
+}
+
+/// Appends the columns that cells and rows have in common.
+pub(super) fn columns<'a, T>(
+    columns: Columns<'a, T>,
+    of: impl Fn(&'a T) -> Average,
+) -> Columns<'a, T> {
+    let reasons = |average: Average| {
+        let quality = average.sd.is_none().then(|| average.why_no_quality());
+        let efficiency = average
+            .efficiency
+            .is_none()
+            .then(|| average.why_no_efficiency());
+        let mut reasons: Vec<_> = quality.into_iter().chain(efficiency).collect();
+        reasons.dedup();
+        (!reasons.is_empty()).then(|| reasons.join("; "))
+    };
+    columns
+        .whole("runs", |item| of(item).finished)
+        .real("hypervolume", |item| of(item).hypervolume)
+        .real("sd", |item| of(item).sd)
+        .real("time_s", |item| of(item).time_s)
+        .real("efficiency", |item| of(item).efficiency)
+        .text("timing", |item| Some(of(item).timing.name()))
+        .real("time_sd", |item| of(item).time_sd)
+        .real("wall_time_s", |item| of(item).wall_time_s)
+        .whole("failed", |item| of(item).failed)
+        .text("missing_because", |item| reasons(of(item)))
+}
