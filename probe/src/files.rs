@@ -172,7 +172,7 @@ fn read_rank_files(dir: &Path) -> Result<Vec<RankRecord>, Error> {
         let path = rank_file(dir, records.len());
         let record = match unless_absent(&path, fs::read(&path))? {
             Some(bytes) => RankRecord::decode(&path, &bytes)?,
-            None if records.is_empty() => break,
+            None if records.is_empty() && !rank_file(dir, 1).exists() => break,
             None => return Err(damaged(&path, "this rank wrote nothing")),
         };
         if records

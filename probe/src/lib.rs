@@ -43,4 +43,4 @@ pub use record::{
     Action, CallTimes, Counted, Event, Missing, Profile, RankProfile, RankRecord, RankTrace,
     Region, Source, Step, Trace, Unavailable,
 };
-pub use simulator::DumpLabel;
+pub use simulator::RegionLabel;

@@ -61,9 +61,9 @@ impl Caches {
     /// Checks the values that a user gave; the error names the key.
     pub fn validate(&self) -> Result<(), String> {
         let line = self.line_bytes;
-        if !line.is_power_of_two() || !(32..=512).contains(&line) {
+        if !line.is_power_of_two() || !(64..=512).contains(&line) {
             return Err(format!(
-                "line_bytes is {line}; give a power of two from 32 to 512"
+                "line_bytes is {line}; give a power of two from 64 to 512"
             ));
         }
         if matches!(self.outer[..], [] | [_, _, _, ..]) || self.outer.first() == self.outer.get(1) {

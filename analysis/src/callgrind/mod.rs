@@ -1,7 +1,7 @@
 //! Cache misses from valgrind's simulator, for machines without hardware counters.
 
 mod caches;
-mod dumps;
+mod log;
 
 pub use caches::{Cache, Caches, Level};
-pub use dumps::{Dumps, Error};
+pub use log::{Error, SimulatedCounts};

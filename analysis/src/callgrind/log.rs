@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufRead};
 
-use femoea_probe::{Counted, DumpLabel, Event, Profile, Source};
+use femoea_probe::{Counted, Event, Profile, RegionLabel, Source};
 
 use super::Level;
 
@@ -11,11 +11,11 @@ use super::Level;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The output could not be read.
-    #[error("callgrind's output cannot be read: {0}")]
+    /// The log could not be read.
+    #[error("valgrind's log cannot be read: {0}")]
     Io(#[from] io::Error),
     /// A line is not as callgrind writes it.
-    #[error("line {0} of callgrind's output is damaged")]
+    #[error("line {0} of valgrind's log is damaged")]
     Damaged(usize),
     /// Ranks ran as threads of one process.
     #[error("ranks ran as threads, which would share one simulated cache; start them with MPI")]
@@ -26,60 +26,66 @@ pub enum Error {
          and make its probe with Options::from_environment()"
     )]
     NoCounts(usize),
-    /// The output is of another run than the profile.
-    #[error("callgrind's output names regions that the profile does not have")]
+    /// The log is of another run than the profile.
+    #[error("valgrind's log names regions that the profile does not have")]
     OtherRun,
 }
 
 /// What is kept of callgrind's events: instructions, and accesses and misses of data.
 const COLUMNS: [&[&str]; 4] = [&["Ir"], &["Dr", "Dw"], &["D1mr", "D1mw"], &["DLmr", "DLmw"]];
 
+type Counts = [u64; COLUMNS.len()];
+
 /// The simulated events of one run, by rank and region.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Dumps {
-    totals: BTreeMap<(usize, usize), [u64; COLUMNS.len()]>,
+pub struct SimulatedCounts {
+    totals: BTreeMap<(usize, usize), Counts>,
 }
 
-impl Dumps {
-    /// Adds the output of one process, written with `--combine-dumps=yes`.
-    pub fn add(&mut self, mut output: impl BufRead) -> Result<(), Error> {
+impl SimulatedCounts {
+    /// Adds valgrind's log of one process. For each change of region it has, among other lines:
+    ///
+    /// ```text
+    /// **4711** femoea-probe RANK REGION
+    /// events: Ir Dr Dw I1mr D1mr D1mw ILmr DLmr DLmw
+    /// current-tid: 1
+    /// events-1: 7870 2344 335 27 2057
+    /// ```
+    ///
+    /// The last holds a thread's running totals, without trailing zeros.
+    pub fn add(&mut self, log: impl BufRead) -> Result<(), Error> {
         let mut columns: Vec<Option<usize>> = Vec::new();
-        let (mut label, mut previous_rank) = (None, None);
-        let mut bytes = Vec::new();
-        for number in 1.. {
-            bytes.clear();
-            if output.read_until(b'\n', &mut bytes)? == 0 {
-                break;
-            }
-            // Lines that hold paths may be in any encoding, and are of no use here.
-            let Ok(line) = std::str::from_utf8(&bytes) else {
+        let mut running = Counts::default();
+        let (mut label, mut thread) = (None, None);
+        for (number, line) in (1..).zip(log.split(b'\n')) {
+            // A function's name may be in any encoding, and is of no use here.
+            let Ok(line) = String::from_utf8(line?) else {
                 continue;
             };
-            if let Some(trigger) = line.strip_prefix("desc: Trigger: ") {
-                label = trigger
-                    .trim_end()
-                    .strip_prefix("Client Request: ")
-                    .and_then(DumpLabel::parse);
-            } else if let Some(names) = line.strip_prefix("events:") {
+            let Some((key, rest)) = line.split_once(' ') else {
+                continue;
+            };
+            if key.starts_with("**") {
+                label = RegionLabel::parse(rest);
+            } else if key == "events:" {
                 let column = |name| COLUMNS.iter().position(|names| names.contains(&name));
-                columns = names.split_whitespace().map(column).collect();
-                if (0..COLUMNS.len()).any(|wanted| !columns.contains(&Some(wanted))) {
-                    return Err(Error::Damaged(number));
-                }
-            } else if let Some(values) = line.strip_prefix("totals:")
-                && let Some(DumpLabel { rank, region }) = label.take()
-            {
-                // One process may play its ranks one after another, but not side by side.
-                if previous_rank.replace(rank) != Some(rank) && self.has_rank(rank) {
+                columns = rest.split_whitespace().map(column).collect();
+            } else if key == "current-tid:" {
+                // One thread may play ranks one after another, each with emptied caches.
+                let current = format!("events-{rest}:");
+                if *thread.get_or_insert_with(|| current.clone()) != current {
                     return Err(Error::SharedCache);
                 }
+            } else if thread.as_deref() == Some(key)
+                && let Some(RegionLabel { rank, region }) = label.take()
+            {
+                let now = parse_counts(rest, &columns).ok_or(Error::Damaged(number))?;
                 let totals = self.totals.entry((rank, region)).or_default();
-                for (value, column) in values.split_whitespace().zip(&columns) {
-                    let value: u64 = value.parse().map_err(|_| Error::Damaged(number))?;
-                    if let Some(column) = *column {
-                        totals[column] = totals[column].saturating_add(value);
-                    }
+                for ((total, now), before) in totals.iter_mut().zip(now).zip(running) {
+                    let added = now.checked_sub(before).ok_or(Error::Damaged(number))?;
+                    *total = total.saturating_add(added);
                 }
+                running = now;
             }
         }
         Ok(())
@@ -134,4 +140,17 @@ impl Dumps {
             .next()
             .is_some()
     }
+}
+
+fn parse_counts(values: &str, columns: &[Option<usize>]) -> Option<Counts> {
+    if (0..COLUMNS.len()).any(|wanted| !columns.contains(&Some(wanted))) {
+        return None;
+    }
+    let mut counts = Counts::default();
+    for (value, column) in values.split_whitespace().zip(columns) {
+        if let Some(column) = *column {
+            counts[column] = counts[column].checked_add(value.parse().ok()?)?;
+        }
+    }
+    Some(counts)
 }
