@@ -4,6 +4,7 @@ pub mod callgrind;
 pub mod charts;
 pub mod front;
 pub mod indicators;
+pub mod map;
 pub mod report;
 pub mod results;
 pub mod stats;

@@ -13,7 +13,7 @@ pub struct Panel {
     pub(super) x: Axis,
     pub(super) y: Axis,
     pub(super) series: Vec<Series>,
-    pub(super) equal_scales: bool,
+    pub(super) aspect: Option<f64>,
     pub(super) absence: String,
 }
 
@@ -26,7 +26,7 @@ impl Panel {
             x,
             y,
             series: Vec::new(),
-            equal_scales: false,
+            aspect: None,
             absence: "no data".into(),
         }
     }
@@ -58,10 +58,10 @@ impl Panel {
         self
     }
 
-    /// Makes a unit as long on one axis as on the other, as a map needs.
-    pub fn equal_scales(self) -> Self {
+    /// Makes a unit of y `ratio` times as long as a unit of x, as a map needs.
+    pub fn aspect(self, ratio: f64) -> Self {
         Self {
-            equal_scales: true,
+            aspect: Some(ratio),
             ..self
         }
     }

@@ -151,11 +151,11 @@ fn frame(panel: &Panel, cell: Rect, all_y: Option<&[f64]>) -> Frame {
         right: cell.right - 6.0,
         ..cell
     };
-    if panel.equal_scales {
-        let per_pixel = (x.span() / area.width()).max(y.span() / area.height());
+    if let Some(ratio) = panel.aspect {
+        let per_pixel = (x.span() / area.width()).max(ratio * y.span() / area.height());
         (x, y) = (
             x.widened(per_pixel * area.width()),
-            y.widened(per_pixel * area.height()),
+            y.widened(per_pixel * area.height() / ratio),
         );
     }
     Frame { area, x, y }

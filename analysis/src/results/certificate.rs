@@ -7,13 +7,15 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Instance, Layout, ResultsError, read_json};
+
 /// The stored certificate of one instance.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Certificate {
     /// The version of this format.
     pub format: u32,
-    /// Identifies the instance and the settings that it was made from.
+    /// The [fingerprint](Instance::fingerprint) of the instance that it was made for.
     pub fingerprint: String,
     /// The gap, (high − low) / low from the nadir, that was asked for.
     pub gap: f64,
@@ -36,6 +38,8 @@ pub struct Certificate {
     /// For each run, by the path of its front in `runs.csv`: its points inside the boxes at
     /// [`PAPER_GAP`](Self::PAPER_GAP).
     pub containment: BTreeMap<String, Containment>,
+    /// A hash of the names, sizes and times of the front files that were counted.
+    pub counted: String,
 }
 
 /// How much of one front lies inside the boxes.
@@ -54,6 +58,12 @@ impl Certificate {
     /// The width of the paper's mean interval, [361.9153, 364.0888], over its lower end.
     pub const PAPER_GAP: f64 = 0.006;
 
+    /// Reads the certificate of an instance, if there is one and the instance has not changed since.
+    pub fn read(layout: &Layout, instance: &Instance) -> Result<Option<Self>, ResultsError> {
+        let stored: Option<Self> = read_json(&layout.certificate(&instance.name), Self::FORMAT)?;
+        Ok(stored.filter(|certificate| certificate.fingerprint == instance.fingerprint))
+    }
+
     /// [lowH, uppH], which is proved to contain the true front's hypervolume.
     pub fn interval(&self, reference: [f64; 2]) -> [f64; 2] {
         // A sum of n positive products of differences is off by less than (n + 3) roundings.
@@ -68,12 +78,19 @@ impl Certificate {
     /// point should be near the nadir or beyond it.
     pub fn estimated_hypervolume(&self, reference: [f64; 2]) -> f64 {
         let [low, high] = self.interval(reference);
-        (area(&self.dense_front, reference) + self.correction).max(low).min(high)
+        (area(&self.dense_front, reference) + self.correction)
+            .max(low)
+            .min(high)
     }
 
     /// An estimate of what a front of `points` points misses of the true hypervolume, over what the
     /// best such front must miss: about 1 for a perfect answer. `None` if the front is no curve.
-    pub fn gap_over_limit(&self, hypervolume: f64, points: usize, reference: [f64; 2]) -> Option<f64> {
+    pub fn gap_over_limit(
+        &self,
+        hypervolume: f64,
+        points: usize,
+        reference: [f64; 2],
+    ) -> Option<f64> {
         let limit = self.staircase / (points + 1) as f64;
         (limit > 0.0).then(|| (self.estimated_hypervolume(reference) - hypervolume) / limit)
     }

@@ -3,6 +3,7 @@
 //! Stored runs are the truth; every table and chart is derived from them. [`Results::load`] reads
 //! only the small records, and leaves fronts and traces on disk for whoever needs them.
 
+mod certificate;
 mod file;
 mod layout;
 mod manifest;
@@ -10,6 +11,7 @@ mod record;
 
 use std::path::{Path, PathBuf};
 
+pub use certificate::{Certificate, Containment};
 pub use file::{ResultsError, read_json, write_atomically, write_json};
 pub use layout::{Layout, safe_name};
 pub use manifest::{Instance, Manifest, Variant};

@@ -1,3 +1,4 @@
 //! Tests of the analysis crate through its public API.
 
+mod certificate;
 mod charts;
