@@ -86,7 +86,10 @@ pub struct Facility {
 
 /// The quality of an existing facility.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(untagged, expecting = "expected a number, or a list with a number for each demand point")]
+#[serde(
+    untagged,
+    expecting = "expected a number, or a list with a number for each demand point"
+)]
 pub enum Quality {
     /// The same to every demand point.
     Uniform(f64),

@@ -25,7 +25,7 @@ impl Bounds {
 }
 
 /// How `front.csv` shows one objective.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Objective {
     /// The column's heading.
     pub name: String,

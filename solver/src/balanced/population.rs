@@ -1,0 +1,132 @@
+//! The explorers: individuals that look for pieces of the front which nobody has found.
+//!
+//! In each level an explorer creates one offspring within a random radius and improves it, and
+//! whichever of the two lies less deep behind the front goes on. It so finds the spot where its
+//! local front comes nearest to the true one. After a few levels it starts again somewhere else.
+
+use std::ops::Range;
+
+use super::outline::Outline;
+use super::plan::{Level, Plan, Stream};
+use crate::comm::Network;
+use crate::lists::{Rows, Shape};
+use crate::search::{Effort, Improver, Search};
+use crate::share::Shares;
+
+/// One rank's share of the explorers.
+pub(super) struct Population {
+    /// Their places in the whole population.
+    places: Range<usize>,
+    parents: Rows,
+    offspring: Rows,
+    states: Vec<State>,
+    trial: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    has_parent: bool,
+    has_offspring: bool,
+    /// Evaluations that are left for improving the offspring.
+    allowance: usize,
+}
+
+impl Population {
+    pub(super) fn new(plan: &Plan, network: &Network, shape: Shape) -> Self {
+        let places = Shares::new(plan.explorers, network.ranks).of(network.rank);
+        let mut parents = Rows::new(shape);
+        parents.words.resize(places.len() * shape.width(), 0.0);
+        let states = vec![State::default(); places.len()];
+        Self {
+            places,
+            offspring: parents.clone(),
+            parents,
+            states,
+            trial: vec![0.0; shape.width()],
+        }
+    }
+
+    pub(super) fn init(&mut self, search: &mut Search, plan: &Plan, candidates: &mut Rows) {
+        self.create(search, Level { plan, number: 0 });
+        for (state, row) in self.states.iter_mut().zip(self.offspring.iter()) {
+            if state.has_offspring {
+                candidates.push(row);
+            }
+            state.has_parent = state.has_offspring;
+        }
+        self.parents.clone_from(&self.offspring);
+    }
+
+    pub(super) fn create(&mut self, search: &mut Search, level: Level) {
+        if !level.explores() {
+            return;
+        }
+        let allowance = level.plan.explorer_evaluations;
+        let rows = self.parents.iter().zip(self.offspring.iter_mut());
+        for ((place, state), (parent, offspring)) in
+            self.places.clone().zip(&mut self.states).zip(rows)
+        {
+            let mut random = level.random(Stream::CreateExplorer, place);
+            let spent = search.evaluations;
+            // Lives are staggered, so that every level has the same mix of work.
+            state.has_parent &=
+                !(place + level.number as usize).is_multiple_of(level.plan.lifetime);
+            state.has_offspring = if state.has_parent {
+                offspring.copy_from_slice(parent);
+                let radius = random.scale(level.plan.octaves);
+                if random.below(3) == 0 {
+                    search.scatter(offspring, radius / 4.0, &mut random);
+                } else {
+                    search.mutate(offspring, radius, &mut random);
+                }
+                search.place(offspring)
+            } else {
+                search.draw_feasible(offspring, &mut self.trial, allowance, &mut random)
+            };
+            state.allowance = allowance - (search.evaluations - spent) as usize;
+        }
+    }
+
+    pub(super) fn improve(&mut self, search: &mut Search, improver: &mut Improver, level: Level) {
+        for ((place, state), offspring) in self
+            .places
+            .clone()
+            .zip(&self.states)
+            .zip(self.offspring.iter_mut())
+        {
+            if level.explores() && state.has_offspring {
+                let effort = Effort {
+                    radius: 0.05,
+                    evaluations: state.allowance,
+                };
+                improver.improve(
+                    search,
+                    offspring,
+                    effort,
+                    &mut level.random(Stream::ImproveExplorer, place),
+                    |_| {},
+                );
+            }
+        }
+    }
+
+    /// Keeps the better of each parent and its offspring, and adds to `candidates` the offspring
+    /// that the outline does not dominate.
+    pub(super) fn select(&mut self, outline: &Outline, level: Level, candidates: &mut Rows) {
+        for (state, (parent, offspring)) in self
+            .states
+            .iter_mut()
+            .zip(self.parents.iter_mut().zip(self.offspring.iter()))
+        {
+            if level.explores() && state.has_offspring {
+                if !outline.covers(offspring) {
+                    candidates.push(offspring);
+                }
+                if !state.has_parent || outline.depth(offspring) <= outline.depth(parent) {
+                    parent.copy_from_slice(offspring);
+                    state.has_parent = true;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! An instance as a problem to solve.
+
+use super::exclusion::{Exclusion, Plane};
+use super::kernel::{Block, InstructionSet, Kernel, LANES};
+use super::{Instance, InstanceError, QualityCost};
+use crate::{Bounds, Objective, Problem};
+
+/// The location problem of an [`Instance`].
+///
+/// The variables are x, y and the quality. The objectives are the negatives of the franchisor's
+/// market share, MK, and of the franchisee's profit, π.
+pub struct Market {
+    bounds: [Bounds; 3],
+    plane: Plane,
+    kernel: Kernel,
+    exclusion: Exclusion,
+    /// Σ w·O/T, the chain's market share without the new facility.
+    present_share: f64,
+    quality_cost: QualityCost,
+    /// exp(α1).
+    base_cost: f64,
+}
+
+impl Market {
+    /// Validates an instance and prepares it, for the widest instructions of this processor.
+    pub fn new(instance: &Instance) -> Result<Self, InstanceError> {
+        instance.check_values()?;
+        let plane = Plane::new(instance);
+        let mut blocks = vec![Block::EMPTY; instance.demand.len().div_ceil(LANES)];
+        let mut present_share = 0.0;
+        for (index, point) in instance.demand.iter().enumerate() {
+            let (block, lane) = (&mut blocks[index / LANES], index % LANES);
+            [block.x[lane], block.y[lane]] = plane.map([point.x, point.y]);
+            block.weight[lane] = point.weight;
+            block.phi1[lane] = point.phi1;
+            block.half_phi0[lane] = point.phi0 / 2.0;
+            let existing = Attraction::felt_by(instance, index);
+            let total = existing.own + existing.rival;
+            present_share += point.weight * existing.own / total;
+            if !existing.captive {
+                block.rivalry[lane] = total / point.gamma;
+                block.open_weight[lane] = point.weight * existing.rival / total;
+                block.income[lane] = point.weight * instance.income_per_unit;
+            }
+        }
+        let squares =
+            instance.distance_decay == 2.0 && instance.demand.iter().all(|point| point.phi0 == 2.0);
+        Ok(Self {
+            bounds: [instance.region.x, instance.region.y, instance.quality]
+                .map(|[lower, upper]| Bounds::new(lower, upper)),
+            plane,
+            kernel: Kernel {
+                blocks,
+                half_decay: (!squares).then_some(instance.distance_decay / 2.0),
+                instructions: InstructionSet::best(),
+            },
+            exclusion: Exclusion::new(instance)?,
+            present_share,
+            quality_cost: instance.quality_cost,
+            base_cost: libm::exp(instance.quality_cost.alpha1),
+        })
+    }
+
+    /// The same market evaluated with other instructions, which changes the speed and no result.
+    #[must_use]
+    pub fn with_instructions(mut self, instructions: InstructionSet) -> Self {
+        self.kernel.instructions = instructions;
+        self
+    }
+
+    /// exp(α/α0 + α1).
+    fn gross_cost(&self, quality: f64) -> f64 {
+        libm::exp(quality / self.quality_cost.alpha0 + self.quality_cost.alpha1)
+    }
+}
+
+/// What one demand point feels for the existing facilities.
+struct Attraction {
+    own: f64,
+    rival: f64,
+    /// A facility stands on the demand point. In the limit, those that do share all its weight by
+    /// their qualities, and the new facility gets none.
+    captive: bool,
+}
+
+impl Attraction {
+    fn felt_by(instance: &Instance, index: usize) -> Self {
+        let (point, [b1, b2]) = (&instance.demand[index], instance.distance_scale);
+        let [mut afar, mut on_top] = [false, true].map(|captive| Self {
+            own: 0.0,
+            rival: 0.0,
+            captive,
+        });
+        for facility in &instance.facility {
+            let (dx, dy) = (facility.x - point.x, facility.y - point.y);
+            let decay = libm::pow(b1 * dx * dx + b2 * dy * dy, instance.distance_decay / 2.0);
+            let quality = facility.quality.seen_from(index);
+            let (sums, attraction) = if decay < 1e-100 {
+                (&mut on_top, quality)
+            } else {
+                (&mut afar, quality / decay)
+            };
+            *(if facility.own {
+                &mut sums.own
+            } else {
+                &mut sums.rival
+            }) += attraction;
+        }
+        if on_top.own + on_top.rival > 0.0 {
+            on_top
+        } else {
+            afar
+        }
+    }
+}
+
+impl Problem for Market {
+    fn bounds(&self) -> &[Bounds] {
+        &self.bounds
+    }
+
+    fn objectives(&self) -> usize {
+        2
+    }
+
+    fn evaluate(&self, point: &[f64], objectives: &mut [f64]) -> f64 {
+        let (site, quality) = (self.plane.map([point[0], point[1]]), point[2]);
+        let [gain, profit] = self.kernel.values(site, quality);
+        objectives[0] = -(self.present_share + gain);
+        objectives[1] = (self.gross_cost(quality) - self.base_cost) - profit;
+        self.exclusion.violation(site)
+    }
+
+    fn gradients(&self, point: &[f64], gradients: &mut [f64]) -> bool {
+        let (site, quality) = (self.plane.map([point[0], point[1]]), point[2]);
+        let [sx, sy] = self.plane.stretch;
+        let [gain, profit] = self.kernel.gradients(site, quality);
+        let marginal_cost = self.gross_cost(quality) / self.quality_cost.alpha0;
+        gradients[..3].copy_from_slice(&[-gain[0] * sx, -gain[1] * sy, -gain[2]]);
+        gradients[3..6].copy_from_slice(&[
+            -profit[0] * sx,
+            -profit[1] * sy,
+            marginal_cost - profit[2],
+        ]);
+        true
+    }
+
+    fn repair(&self, point: &mut [f64]) -> bool {
+        let repaired = self.exclusion.repair([point[0], point[1]]);
+        repaired
+            .map(|site| point[..2].copy_from_slice(&site))
+            .is_some()
+    }
+
+    fn active_normals(&self, point: &[f64], normals: &mut Vec<f64>) {
+        for [x, y] in self.exclusion.normals([point[0], point[1]]) {
+            normals.extend([x, y, 0.0]);
+        }
+    }
+
+    fn variable_name(&self, index: usize) -> String {
+        ["x", "y", "quality"][index].into()
+    }
+
+    fn objective(&self, index: usize) -> Objective {
+        Objective {
+            name: ["market_share", "profit"][index].into(),
+            maximised: true,
+        }
+    }
+}

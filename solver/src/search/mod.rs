@@ -1,0 +1,210 @@
+//! What an individual does by itself: drawing points, evaluating them, and improving.
+
+mod direction;
+mod gradient;
+mod sass;
+
+use gradient::Descent;
+use sass::Sass;
+
+use crate::lists::Shape;
+use crate::random::Random;
+use crate::{Bounds, Improve, Problem};
+
+/// R_L / R_1. The paper's instances span 14.8 from corner to corner, so this is R_L = 0.005 there.
+const LAST_RADIUS: f64 = 0.005 / 14.8;
+/// The share of a radius by which a draw may overshoot a bound, and so end up exactly on it.
+const OVERSHOOT: f64 = 0.05;
+/// The steps that one search for a feasible point may take.
+const FEASIBILITY_STEPS: usize = 200;
+
+/// The radius once `progress`, from 0 to 1, of the run has passed. As in UEGO it falls
+/// geometrically. Radii are fractions of each variable's range, so that units do not matter.
+pub(crate) fn radius_at(progress: f64) -> f64 {
+    libm::pow(LAST_RADIUS, progress.min(1.0))
+}
+
+/// One rank's access to the problem.
+pub(crate) struct Search<'a> {
+    problem: &'a dyn Problem,
+    bounds: &'a [Bounds],
+    pub(crate) shape: Shape,
+    pub(crate) evaluations: u64,
+    /// Once this many evaluations are spent, every further point counts as infeasible.
+    pub(crate) limit: u64,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(problem: &'a dyn Problem) -> Self {
+        let bounds = problem.bounds();
+        let shape = Shape {
+            objectives: problem.objectives(),
+            variables: bounds.len(),
+        };
+        Self {
+            problem,
+            bounds,
+            shape,
+            evaluations: 0,
+            limit: u64::MAX,
+        }
+    }
+
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.evaluations >= self.limit
+    }
+
+    /// Brings a row's variables within the bounds and constraints, as far as the problem knows
+    /// how, fills in its objectives, and says whether it is feasible.
+    pub(crate) fn place(&mut self, row: &mut [f64]) -> bool {
+        self.violation(row) <= 0.0
+    }
+
+    fn violation(&mut self, row: &mut [f64]) -> f64 {
+        if self.is_exhausted() {
+            return f64::INFINITY;
+        }
+        self.evaluations += 1;
+        let (objectives, rest) = row.split_at_mut(self.shape.objectives);
+        let point = &mut rest[..self.shape.variables];
+        for (value, bounds) in point.iter_mut().zip(self.bounds) {
+            *value = bounds.clamp(*value);
+        }
+        self.problem.repair(point);
+        let violation = self.problem.evaluate(point, objectives);
+        let mut usable = !violation.is_nan();
+        for objective in objectives {
+            // Turns −0 into 0, so that sorting and comparing agree.
+            *objective += 0.0;
+            usable &= objective.is_finite();
+        }
+        if usable { violation } else { f64::INFINITY }
+    }
+
+    /// Draws a row anywhere. If that is infeasible, walks towards less violation, for at most
+    /// `allowance` evaluations in all. Says whether the row is feasible.
+    pub(crate) fn draw_feasible(
+        &mut self,
+        row: &mut [f64],
+        trial: &mut [f64],
+        allowance: usize,
+        random: &mut Random,
+    ) -> bool {
+        for (value, bounds) in row[self.shape.variable_columns()]
+            .iter_mut()
+            .zip(self.bounds)
+        {
+            *value = random.between(bounds.lower, bounds.upper);
+        }
+        let mut violation = self.violation(row);
+        for _ in 1..allowance.min(FEASIBILITY_STEPS) {
+            if violation <= 0.0 {
+                break;
+            }
+            trial.copy_from_slice(row);
+            self.scatter(
+                trial,
+                if violation.is_finite() {
+                    random.scale(12)
+                } else {
+                    1.0
+                },
+                random,
+            );
+            let less = self.violation(trial);
+            if less <= violation {
+                violation = less;
+                row.copy_from_slice(trial);
+            }
+        }
+        violation <= 0.0
+    }
+
+    /// Moves every variable of a row to a uniform draw within `radius`.
+    pub(crate) fn scatter(&self, row: &mut [f64], radius: f64, random: &mut Random) {
+        for (value, bounds) in row[self.shape.variable_columns()]
+            .iter_mut()
+            .zip(self.bounds)
+        {
+            *value = draw_near(*value, *bounds, radius, random);
+        }
+    }
+
+    /// Moves one variable of a row to a uniform draw within `radius`.
+    pub(crate) fn mutate(&self, row: &mut [f64], radius: f64, random: &mut Random) {
+        let variable = random.below(self.shape.variables);
+        let value = &mut row[self.shape.objectives + variable];
+        *value = draw_near(*value, self.bounds[variable], radius, random);
+    }
+
+    /// Moves a row's variables by `fraction` of the way to those of `target`.
+    pub(crate) fn move_towards(&self, row: &mut [f64], target: &[f64], fraction: f64) {
+        let columns = self.shape.variable_columns();
+        for (value, target) in row[columns.clone()].iter_mut().zip(&target[columns]) {
+            *value += fraction * (target - *value);
+        }
+    }
+}
+
+fn draw_near(value: f64, bounds: Bounds, radius: f64, random: &mut Random) -> f64 {
+    let reach = radius * bounds.width();
+    let overshoot = OVERSHOOT * reach;
+    random.between(
+        (value - reach).max(bounds.lower - overshoot),
+        (value + reach).min(bounds.upper + overshoot),
+    )
+}
+
+/// How far one call of an improving method may go.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    /// The longest step.
+    pub(crate) radius: f64,
+    /// The most evaluations, of objectives and of gradients together.
+    pub(crate) evaluations: usize,
+}
+
+/// An improving method, with its working memory.
+pub(crate) enum Improver {
+    Gradient(Descent),
+    Sass(Sass),
+}
+
+impl Improver {
+    pub(crate) fn new(method: Improve, shape: Shape) -> Self {
+        match method {
+            Improve::Gradient => Self::Gradient(Descent::new(shape)),
+            Improve::Sass => Self::Sass(Sass::new(shape)),
+        }
+    }
+
+    /// Moves `row` to points that dominate it. Points that neither dominate it nor are dominated,
+    /// the paper's indeterminate solutions, go to `offer`.
+    pub(crate) fn improve(
+        &mut self,
+        search: &mut Search,
+        row: &mut [f64],
+        effort: Effort,
+        random: &mut Random,
+        offer: impl FnMut(&[f64]),
+    ) {
+        match self {
+            Self::Gradient(descent) => descent.improve(search, row, effort, offer),
+            Self::Sass(sass) => sass.improve(search, row, effort, random, offer),
+        }
+    }
+}
+
+/// Settles a feasible trial point against the row that tried it, and says whether the row moved.
+fn try_move(shape: Shape, row: &mut [f64], trial: &[f64], offer: &mut impl FnMut(&[f64])) -> bool {
+    if shape.covers(row, trial) {
+        return false;
+    }
+    let dominates = shape.covers(trial, row);
+    if dominates {
+        row.copy_from_slice(trial);
+    } else {
+        offer(trial);
+    }
+    dominates
+}
