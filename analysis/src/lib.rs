@@ -2,11 +2,12 @@
 
 pub mod callgrind;
 pub mod charts;
+pub mod export;
 pub mod front;
 pub mod indicators;
 pub mod map;
 pub mod report;
 pub mod results;
 pub mod stats;
-pub mod trace;
 mod tables;
+pub mod trace;

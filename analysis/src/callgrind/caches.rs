@@ -90,6 +90,32 @@ impl Caches {
         Ok(())
     }
 
+    /// What to put between `valgrind` and a program whose probe has `Counters::Simulated`.
+    /// [`SimulatedCounts`](super::SimulatedCounts) reads the file `log`.
+    pub fn valgrind_options(&self, outer: Level, log: &str) -> Vec<String> {
+        let geometry =
+            |cache: Cache| format!("{},{},{}", cache.bytes(), cache.ways, self.line_bytes);
+        let log = log.replace('%', "%%");
+        let fixed = [
+            // The user's ~/.valgrindrc and VALGRIND_OPTS are for other tools.
+            "--command-line-only=yes",
+            "--tool=callgrind",
+            "--quiet",
+            "--vgdb=no",
+            "--cache-sim=yes",
+            "--instr-atstart=no",
+            "--collect-atstart=no",
+        ];
+        let chosen = [
+            format!("--I1={}", geometry(self.l1)),
+            format!("--D1={}", geometry(self.l1)),
+            format!("--LL={}", geometry(self.at(outer))),
+            format!("--log-file={log}"),
+            format!("--callgrind-out-file={log}.callgrind"),
+        ];
+        fixed.map(String::from).into_iter().chain(chosen).collect()
+    }
+
     /// The cache at an outer level.
     pub fn at(&self, level: Level) -> Cache {
         match level {

@@ -20,11 +20,8 @@ pub enum Error {
     /// Ranks ran as threads of one process.
     #[error("ranks ran as threads, which would share one simulated cache; start them with MPI")]
     SharedCache,
-    /// The program did not take its options from the launcher, or was not the process simulated.
-    #[error(
-        "rank {0} left no simulated counts; start the program directly, not through a script, \
-         and make its probe with Options::from_environment()"
-    )]
+    /// The probe of this rank was not set to `Counters::Simulated`, or did not run under valgrind.
+    #[error("rank {0} left no simulated counts in valgrind's log")]
     NoCounts(usize),
     /// The log is of another run than the profile.
     #[error("valgrind's log names regions that the profile does not have")]

@@ -31,6 +31,7 @@ pub use explanation::{Explanation, ProcedureTimes, explain, project};
 pub use factors::{Factors, Work};
 pub use limit::limit;
 pub use machine::{Link, Machine};
+pub(crate) use measured::counted_events;
 pub use measured::{MeasuredProcedure, measured_procedures};
 pub use pprof::{ProfileView, profile_table};
 pub use program::ReplayError;

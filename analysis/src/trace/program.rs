@@ -42,8 +42,15 @@ pub(crate) struct Program {
     pub(crate) ranks: Vec<Range<usize>>,
     /// In order of first appearance.
     pub(crate) procedures: Vec<String>,
-    /// For each collective, its operation on every rank.
-    pub(crate) collectives: Vec<Vec<usize>>,
+    pub(crate) collectives: Vec<Collective>,
+}
+
+/// An operation of all ranks.
+#[derive(Default)]
+pub(crate) struct Collective {
+    /// Its operation on each rank.
+    pub(crate) members: Vec<usize>,
+    pub(crate) largest_bytes: u64,
 }
 
 /// A stretch of computing and the action that ends it.
@@ -74,6 +81,20 @@ impl Program {
         Ok(program)
     }
 
+    /// Fails if some communication has no known partner.
+    pub(crate) fn ensure_replayable(&self) -> Result<(), ReplayError> {
+        match self
+            .operations
+            .iter()
+            .find(|operation| operation.action == Action::Other)
+        {
+            Some(operation) => Err(ReplayError::UnknownPartners {
+                rank: operation.rank,
+            }),
+            None => Ok(()),
+        }
+    }
+
     fn add_rank(&mut self, rank: usize, trace: &RankTrace) -> Result<(), ReplayError> {
         if trace.dropped > 0 {
             return Err(ReplayError::Incomplete {
@@ -100,16 +121,18 @@ impl Program {
                     open.push(entered);
                 }
                 Action::Exit => drop(open.pop()),
-                Action::Collective { .. } => {
+                Action::Collective { bytes } => {
                     partner = collectives;
                     collectives += 1;
                     if rank == 0 {
-                        self.collectives.push(Vec::new());
+                        self.collectives.push(Collective::default());
                     }
-                    let members = self.collectives.get_mut(partner);
-                    members
-                        .ok_or(ReplayError::UnequalCollectives { rank })?
-                        .push(self.operations.len());
+                    let collective = self
+                        .collectives
+                        .get_mut(partner)
+                        .ok_or(ReplayError::UnequalCollectives { rank })?;
+                    collective.members.push(self.operations.len());
+                    collective.largest_bytes = collective.largest_bytes.max(*bytes);
                 }
                 Action::Send { .. } | Action::Receive { .. } | Action::Other => {}
             }

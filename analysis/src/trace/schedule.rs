@@ -11,7 +11,7 @@
 use femoea_probe::{Action, Trace};
 
 use super::Machine;
-use super::program::{Program, ReplayError};
+use super::program::{Collective, Program, ReplayError};
 
 /// The moments of one operation, in nanoseconds from the start of the run.
 #[derive(Clone, Copy, Default)]
@@ -33,15 +33,7 @@ pub(crate) struct Schedule {
 impl Schedule {
     /// Gives every rank a core of its own on `machine`.
     pub(crate) fn replay(program: &Program, machine: &Machine) -> Result<Self, ReplayError> {
-        let unknown = program
-            .operations
-            .iter()
-            .find(|operation| operation.action == Action::Other);
-        if let Some(operation) = unknown {
-            return Err(ReplayError::UnknownPartners {
-                rank: operation.rank,
-            });
-        }
+        program.ensure_replayable()?;
         let mut replay = Replay {
             program,
             machine,
@@ -99,7 +91,7 @@ impl Schedule {
                 });
             }
         }
-        let last_to_join = |members: &Vec<usize>| {
+        let last_to_join = |Collective { members, .. }: &Collective| {
             members
                 .iter()
                 .map(|&member| moments[member].posted)
@@ -150,7 +142,6 @@ struct Replay<'a> {
 struct Gathering {
     arrived: usize,
     latest: Option<usize>,
-    largest_bytes: u64,
 }
 
 impl Replay<'_> {
@@ -197,10 +188,9 @@ impl Replay<'_> {
             {
                 self.runnable.push(peer as usize);
             }
-            Action::Collective { bytes } => {
+            Action::Collective { .. } => {
                 let gathering = &mut self.gatherings[operation.partner];
                 gathering.arrived += 1;
-                gathering.largest_bytes = gathering.largest_bytes.max(bytes);
                 if gathering
                     .latest
                     .is_none_or(|latest| self.moments[latest].posted < time)
@@ -228,14 +218,11 @@ impl Replay<'_> {
             Action::Collective { .. } => {
                 // Recursive doubling: partners are 1, 2, 4, ... ranks apart.
                 let (gathering, ranks) = (&self.gatherings[operation.partner], self.next.len());
+                let bytes = self.program.collectives[operation.partner].largest_bytes;
                 let distances = (0..)
                     .map(|round| 1 << round)
                     .take_while(|&apart| apart < ranks);
-                let rounds = distances.map(|apart| {
-                    self.machine
-                        .link(0, apart)
-                        .nanoseconds(gathering.largest_bytes)
-                });
+                let rounds = distances.map(|apart| self.machine.link(0, apart).nanoseconds(bytes));
                 (
                     gathering.latest.filter(|_| gathering.arrived == ranks)?,
                     rounds.sum(),

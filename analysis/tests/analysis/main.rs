@@ -1,4 +1,7 @@
 //! Tests of the analysis crate through its public API.
 
+mod callgrind;
 mod certificate;
 mod charts;
+mod replay;
+mod scaling;
