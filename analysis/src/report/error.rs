@@ -12,6 +12,9 @@ pub enum Error {
     /// The stored results could not be read.
     #[error(transparent)]
     Results(#[from] ResultsError),
+    /// A later release wrote a run's profile or trace.
+    #[error(transparent)]
+    Probe(#[from] femoea_probe::Error),
     /// A figure could not be drawn.
     #[error(transparent)]
     Chart(#[from] charts::Error),

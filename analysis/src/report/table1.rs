@@ -39,7 +39,7 @@ pub(super) fn of(study: &Study, variant: &Variant, instance: Option<&str>) -> Ta
             let covered = study
                 .row(&variant.name, points, ranks)
                 .filter(|_| instance.is_none());
-            let all = study.results.manifest.instances.len();
+            let all = study.manifest.instances.len();
             let partial = covered.map_or([false; 3], |row| row.instances.map(|n| 0 < n && n < all));
             columns.iter().map(move |&column| match (average, column) {
                 (None, _) => Entry::missing("not run yet"),
@@ -65,11 +65,21 @@ pub(super) fn of(study: &Study, variant: &Variant, instance: Option<&str>) -> Ta
             (true, false) => "T: mean time. Efficiency is n/a: it needs P = 1 among the ranks.",
         },
     );
+    let cells = study.cells.iter().filter(|cell| {
+        cell.key.variant == variant.name && instance.is_none_or(|name| name == cell.key.instance)
+    });
+    let failed: usize = cells.map(|cell| cell.average.failed).sum();
+    if failed > 0 {
+        table.note(format!(
+            "Left out: {} that failed or timed out.",
+            counted(failed, "run")
+        ));
+    }
     table
 }
 
 fn caption(study: &Study, variant: &Variant, instance: Option<&str>) -> String {
-    let manifest = &study.results.manifest;
+    let manifest = study.manifest;
     let runs = counted(manifest.runs as usize, "run");
     match (instance, &manifest.instances[..]) {
         (Some(name), _) => format!("{} on {name}, {runs} a cell", variant.name),

@@ -32,6 +32,9 @@ pub struct Manifest {
     /// The caches of the simulated runs.
     #[serde(default)]
     pub caches: Caches,
+    /// Whether the report sets the paper's Table 1 beside its own, and judges the paper's claims.
+    #[serde(default)]
+    pub compare_with_paper: bool,
     /// Why there are no cache misses, and what to do about it, when there are none.
     #[serde(default)]
     pub no_counters_because: Option<String>,
@@ -85,6 +88,7 @@ impl Manifest {
             seed: 1,
             machine: Machine::default(),
             caches: Caches::default(),
+            compare_with_paper: false,
             no_counters_because: None,
             notes: Vec::new(),
         }

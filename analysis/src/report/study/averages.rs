@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use polars::prelude::*;
 
-use super::{Run, Timing};
+use super::{Detail, Run, Timing};
 use crate::results::Cell;
 use crate::tables::frames::{Columns, Group};
 
@@ -33,6 +33,7 @@ pub(crate) struct CellAverage<'a> {
     pub(crate) key: &'a Cell,
     pub(crate) runs: std::ops::Range<usize>,
     pub(crate) average: Average,
+    pub(crate) detail: Detail,
 }
 
 /// One variant, M and P, averaged over instances.
@@ -41,8 +42,6 @@ pub(crate) struct Row<'a> {
     pub(crate) variant: &'a str,
     pub(crate) points: usize,
     pub(crate) ranks: usize,
-    /// Its cells, as positions in the study's.
-    pub(crate) cells: Vec<usize>,
     /// The instances in its hypervolume, in its time and in its efficiency.
     pub(crate) instances: [usize; 3],
     pub(crate) average: Average,
@@ -69,7 +68,7 @@ impl Average {
 }
 
 /// The most direct timing among the members that have a time, or else among all.
-fn most_direct(members: impl Iterator<Item = (Option<f64>, Timing)>) -> Timing {
+pub(super) fn most_direct(members: impl Iterator<Item = (Option<f64>, Timing)>) -> Timing {
     let ranked = members.map(|(time, timing)| (time.is_none(), timing));
     ranked.min().map_or(Timing::Measured, |(_, timing)| timing)
 }
@@ -106,6 +105,7 @@ pub(super) fn cells<'a>(runs: &[Run<'a>], frame: &DataFrame) -> PolarsResult<Vec
         cells.push(CellAverage {
             key: &members[0].record.key.cell,
             runs: range,
+            detail: Detail::default(),
             average,
         });
     }
@@ -155,7 +155,6 @@ pub(super) fn rows<'a>(cells: &[CellAverage<'a>], frame: &DataFrame) -> PolarsRe
             variant,
             points: *points,
             ranks: *ranks,
-            cells: group.rows.clone(),
             instances,
             average,
         })

@@ -1,106 +1,168 @@
 //! Every number of a report, computed from the stored runs.
+//!
+//! Runs are read in parallel, a cell at a time. A few numbers are kept of each run, and the mean
+//! of its cell's profiles and traces, so memory does not grow with the size of their files.
 
 mod averages;
+mod counts;
+mod detail;
+mod focus;
 pub(super) mod fronts;
-mod tidy;
+mod run;
+pub(super) mod tidy;
 
 use std::collections::HashMap;
 
-use polars::prelude::DataFrame;
+use femoea_probe::Event;
 use rayon::prelude::*;
 
 pub(super) use averages::{Average, CellAverage, Row};
-use fronts::{Quality, Yardstick};
+pub(super) use detail::{Detail, Procedure};
+pub(super) use run::{Run, Timing};
 
 use super::Error;
-use crate::results::{Record, Results, Status};
-
-/// How a time was obtained, from the most direct way to the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Timing {
-    Measured,
-    Projected,
-    Oversubscribed,
-}
-
-impl Timing {
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Measured => "measured",
-            Self::Projected => "projected",
-            Self::Oversubscribed => "oversubscribed",
-        }
-    }
-}
-
-/// One run, with what was computed from its files.
-#[derive(Debug)]
-pub(super) struct Run<'a> {
-    pub(super) record: &'a Record,
-    pub(super) timing: Timing,
-    /// T, obtained as `timing` says; `None` unless the run finished.
-    pub(super) time_s: Option<f64>,
-    pub(super) quality: Option<Quality>,
-}
+use crate::charts::{Colour, Provenance};
+use crate::results::{Certificate, Manifest, Record, Results, ResultsError, Status, safe_name};
+use crate::trace::Factors;
+use focus::Focus;
+use fronts::Yardstick;
+use run::Standards;
 
 pub(super) struct Study<'a> {
     pub(super) results: &'a Results,
+    pub(super) manifest: &'a Manifest,
     pub(super) yardsticks: HashMap<&'a str, Yardstick>,
+    pub(super) certificates: HashMap<&'a str, Certificate>,
+    /// Why certificates that exist could not be read.
+    pub(super) faults: Vec<String>,
     pub(super) runs: Vec<Run<'a>>,
+    /// By variant, instance, M and P, in the experiment's order.
     pub(super) cells: Vec<CellAverage<'a>>,
     pub(super) rows: Vec<Row<'a>>,
-    pub(super) frames: Vec<(&'static str, DataFrame)>,
+    /// Every procedure's name, in order of first appearance.
+    pub(super) procedures: Vec<String>,
+    pub(super) focus: Focus<'a>,
+    positions: HashMap<(&'a str, &'a str, usize, usize), usize>,
+}
+
+fn yardsticks(results: &Results) -> HashMap<&str, Yardstick> {
+    let mut by_instance: HashMap<&str, Vec<&Record>> = HashMap::new();
+    for run in &results.runs {
+        by_instance
+            .entry(&run.key.cell.instance)
+            .or_default()
+            .push(run);
+    }
+    let yardstick =
+        |(instance, runs): (_, Vec<_>)| Some((instance, Yardstick::of(results, &runs)?));
+    by_instance.into_par_iter().filter_map(yardstick).collect()
+}
+
+fn certificates<'a>(
+    results: &'a Results,
+    faults: &mut Vec<String>,
+) -> Result<HashMap<&'a str, Certificate>, Error> {
+    let mut certificates = HashMap::new();
+    for instance in &results.manifest.instances {
+        match Certificate::read(&results.layout, instance) {
+            Ok(found) => {
+                certificates.extend(found.map(|certificate| (&*instance.name, certificate)))
+            }
+            Err(fault @ ResultsError::Malformed { .. }) => faults.push(fault.to_string()),
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(certificates)
 }
 
 impl<'a> Study<'a> {
     pub(super) fn of(results: &'a Results) -> Result<Self, Error> {
-        let mut by_instance: HashMap<&str, Vec<&Record>> = HashMap::new();
-        for run in &results.runs {
-            by_instance
-                .entry(&run.key.cell.instance)
-                .or_default()
-                .push(run);
-        }
-        let yardsticks: HashMap<_, _> = (by_instance.into_par_iter())
-            .filter_map(|(instance, runs)| Some((instance, Yardstick::of(results, &runs)?)))
-            .collect();
-        let runs: Vec<_> = results
+        let mut faults = Vec::new();
+        let (yardsticks, certificates) = (yardsticks(results), certificates(results, &mut faults)?);
+        let simulations = results
+            .simulations
+            .iter()
+            .filter(|run| run.status == Status::Ok);
+        let simulations: HashMap<_, _> = simulations.map(|run| (&run.key.cell, run)).collect();
+        let read = results
             .runs
-            .par_iter()
-            .map(|record| {
-                let yardstick = yardsticks.get(record.key.cell.instance.as_str());
-                let quality =
-                    yardstick.and_then(|y| Some(y.measure(&y.front(results, record).ok()??)));
-                let timing = if record.is_oversubscribed() {
-                    Timing::Oversubscribed
-                } else {
-                    Timing::Measured
+            .par_chunk_by(|a, b| a.key.cell == b.key.cell)
+            .map(|records| {
+                let cell = &records[0].key.cell;
+                let instance = cell.instance.as_str();
+                let standards = Standards {
+                    yardstick: yardsticks.get(instance),
+                    certificate: certificates.get(instance),
                 };
-                Run {
-                    record,
-                    timing,
-                    time_s: record.time_s.filter(|_| record.status == Status::Ok),
-                    quality,
+                Detail::read(results, records, simulations.get(cell).copied(), standards)
+            });
+        let (runs, details): (Vec<_>, Vec<_>) =
+            read.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
+        let runs: Vec<_> = runs.into_iter().flatten().collect();
+
+        let mut cells = averages::cells(&runs, &tidy::runs(&runs)?)?;
+        let (mut procedures, mut positions) = (Vec::new(), HashMap::new());
+        for (position, (cell, detail)) in cells.iter_mut().zip(details).enumerate() {
+            for Procedure { name, .. } in &detail.procedures {
+                if !procedures.contains(name) {
+                    procedures.push(name.clone());
                 }
-            })
-            .collect();
-        let run_frame = tidy::runs(&runs)?;
-        let cells = averages::cells(&runs, &run_frame)?;
-        let cell_frame = tidy::cells(&cells)?;
-        let rows = averages::rows(&cells, &cell_frame)?;
-        let frames = vec![
-            ("runs", run_frame),
-            ("cells", cell_frame),
-            ("table1", tidy::rows(&rows)?),
-        ];
+            }
+            let key = cell.key;
+            positions.insert(
+                (&*key.variant, &*key.instance, key.points, key.ranks),
+                position,
+            );
+            cell.detail = detail;
+        }
         Ok(Self {
             results,
+            manifest: &results.manifest,
+            rows: averages::rows(&cells, &tidy::cells(&cells)?)?,
+            focus: Focus::of(results, &cells),
             yardsticks,
+            certificates,
+            faults,
             runs,
             cells,
-            rows,
-            frames,
+            procedures,
+            positions,
         })
+    }
+
+    pub(super) fn cell(
+        &self,
+        variant: &str,
+        instance: &str,
+        points: usize,
+        ranks: usize,
+    ) -> Option<&CellAverage<'a>> {
+        let positions: &HashMap<(&str, &str, usize, usize), usize> = &self.positions;
+        positions
+            .get(&(variant, instance, points, ranks))
+            .map(|&position| &self.cells[position])
+    }
+
+    /// The cell with the same variant, instance and M on one rank.
+    pub(super) fn sequential(
+        &self,
+        CellAverage { key, .. }: &CellAverage,
+    ) -> Option<&CellAverage<'a>> {
+        self.cell(&key.variant, &key.instance, key.points, 1)
+    }
+
+    /// The cells in groups that differ only in P.
+    pub(super) fn sweeps(&self) -> impl Iterator<Item = &[CellAverage<'a>]> {
+        self.cells.chunk_by(|a, b| {
+            (&a.key.variant, &a.key.instance, a.key.points)
+                == (&b.key.variant, &b.key.instance, b.key.points)
+        })
+    }
+
+    pub(super) fn row(&self, variant: &str, points: usize, ranks: usize) -> Option<&Row<'a>> {
+        self.rows
+            .iter()
+            .find(|row| (row.points, row.ranks, row.variant) == (points, ranks, variant))
     }
 
     /// The average of one instance's runs, or with `None` the average over instances.
@@ -111,21 +173,96 @@ impl<'a> Study<'a> {
         points: usize,
         ranks: usize,
     ) -> Option<&Average> {
-        let row = self.row(variant, points, ranks)?;
         match instance {
-            None => Some(&row.average),
-            Some(instance) => row
-                .cells
-                .iter()
-                .map(|&cell| &self.cells[cell])
-                .find(|cell| cell.key.instance == instance)
+            Some(instance) => self
+                .cell(variant, instance, points, ranks)
                 .map(|cell| &cell.average),
+            None => self.row(variant, points, ranks).map(|row| &row.average),
         }
     }
 
-    pub(super) fn row(&self, variant: &str, points: usize, ranks: usize) -> Option<&Row<'a>> {
-        self.rows
+    pub(super) fn runs_of(&self, cell: &CellAverage) -> &[Run<'a>] {
+        &self.runs[cell.runs.clone()]
+    }
+
+    /// The run of a cell that has the median value, among those that have one.
+    pub(super) fn median_run(
+        &self,
+        cell: &CellAverage,
+        value: impl Fn(&Run) -> Option<f64>,
+    ) -> Option<&Run<'a>> {
+        let mut runs: Vec<_> = self
+            .runs_of(cell)
             .iter()
-            .find(|row| (row.points, row.ranks, row.variant) == (points, ranks, variant))
+            .filter_map(|run| Some((value(run)?, run)))
+            .collect();
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        runs.get(runs.len().saturating_sub(1) / 2)
+            .map(|(_, run)| *run)
+    }
+
+    /// The POP factors of a cell, and how the instructions were counted if they split further.
+    pub(super) fn factors(&self, cell: &CellAverage) -> Option<(Factors, Option<Provenance>)> {
+        let one = self
+            .sequential(cell)
+            .filter(|_| cell.average.efficiency.is_some())?;
+        let factors = Factors::new(
+            cell.detail.explanation.as_ref()?,
+            one.average.time_s?,
+            cell.average.time_s?,
+        )?;
+        let mut pairs = one.detail.counts.iter().zip(&cell.detail.counts);
+        let split = pairs.find_map(|(one, many)| {
+            Some((
+                factors.with_work(one.work()?, many.work()?),
+                Some(many.provenance),
+            ))
+        });
+        Some(split.unwrap_or((factors, None)))
+    }
+
+    /// The kinds of cache miss that some cell has a count of, nearest to the core first.
+    pub(super) fn miss_events(&self) -> Vec<Event> {
+        let counted = |event: &Event| {
+            self.cells
+                .iter()
+                .any(|cell| cell.detail.counts_with(*event).is_some())
+        };
+        Event::MISSES.into_iter().filter(counted).collect()
+    }
+
+    /// Whether a cell has the featured instance and its variant's featured M.
+    pub(super) fn is_featured(&self, CellAverage { key, .. }: &CellAverage) -> bool {
+        let mut variants = self.manifest.variants.iter();
+        key.instance == self.focus.instance
+            && variants.any(|v| v.name == key.variant && self.focus.points_of(v) == key.points)
+    }
+
+    /// A procedure has one colour in every figure. What is left of the outermost one is grey.
+    pub(super) fn procedure_colour(&self, name: &str) -> Colour {
+        let inner = self
+            .procedures
+            .iter()
+            .skip(1)
+            .position(|known| known == name);
+        inner.map_or(Colour::SILVER, Colour::series)
+    }
+
+    pub(super) fn variant_colour(&self, name: &str) -> Colour {
+        Colour::series(
+            self.manifest
+                .variants
+                .iter()
+                .position(|v| v.name == name)
+                .unwrap_or(0),
+        )
+    }
+
+    /// The stem of a figure's files. It names the variant only if there are several.
+    pub(super) fn stem(&self, figure: &str, variant: &str) -> String {
+        match self.manifest.variants.len() {
+            1 => figure.into(),
+            _ => format!("{figure}-{}", safe_name(variant)),
+        }
     }
 }
