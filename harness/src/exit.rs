@@ -2,6 +2,8 @@
 
 use std::process::ExitCode;
 
+use crate::interrupt::Interrupted;
+
 /// How a command ended that could do its work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
@@ -18,7 +20,17 @@ pub(crate) fn conclude(result: anyhow::Result<Exit>) -> ExitCode {
         Ok(Exit::Negative) => ExitCode::from(1),
         Err(error) => {
             note!("error: {error:#}");
-            ExitCode::from(2)
+            ExitCode::from(status(&error))
         }
     }
+}
+
+fn status(error: &anyhow::Error) -> u8 {
+    if error.is::<Interrupted>() {
+        // What a shell reports for a command that Ctrl-C ended.
+        return 130;
+    }
+    error
+        .downcast_ref()
+        .map_or(2, femoea_solver::Error::exit_code)
 }

@@ -5,6 +5,15 @@ mod output;
 
 mod commands;
 mod exit;
+mod experiment;
+mod fingerprint;
+mod host;
+mod interrupt;
+mod launch;
+mod simulation;
+mod slurm;
+mod study;
+mod supervise;
 
 use std::process::ExitCode;
 
@@ -19,5 +28,8 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    exit::conclude(Cli::parse().command.run())
+    exit::conclude(match supervise::requested() {
+        Some(args) => supervise::run(&args),
+        None => Cli::parse().command.run(),
+    })
 }

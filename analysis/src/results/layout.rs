@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Purpose, RunKey};
 
+const RUNS: &str = "runs";
+const SIMULATIONS: &str = "simulations";
 /// Far below every file system's limit, with room for a hash and an extension.
 const LONGEST_NAME: usize = 64;
 
@@ -29,6 +31,21 @@ impl Layout {
         self.root.join("manifest.json")
     }
 
+    /// The copy of the experiment file, as it was last run.
+    pub fn experiment(&self) -> PathBuf {
+        self.root.join("experiment-as-run.toml")
+    }
+
+    /// The folder of all timed runs.
+    pub fn runs(&self) -> PathBuf {
+        self.root.join(RUNS)
+    }
+
+    /// The folder of all runs under the cache simulator.
+    pub fn simulations(&self) -> PathBuf {
+        self.root.join(SIMULATIONS)
+    }
+
     /// The folder of everything that is derived from the runs.
     pub fn report(&self) -> PathBuf {
         self.root.join("report")
@@ -48,8 +65,8 @@ impl Layout {
     /// A run's folder relative to the root, with forward slashes.
     pub fn relative(key: &RunKey) -> String {
         let kind = match key.purpose {
-            Purpose::Timed => "runs",
-            Purpose::CacheSimulation => "simulations",
+            Purpose::Timed => RUNS,
+            Purpose::CacheSimulation => SIMULATIONS,
         };
         format!(
             "{kind}/{}/{}/m{}-p{}/r{}",
@@ -61,7 +78,8 @@ impl Layout {
         )
     }
 
-    pub(super) fn record(&self, key: &RunKey) -> PathBuf {
+    /// The stored [`Record`](super::Record) of one run.
+    pub fn record(&self, key: &RunKey) -> PathBuf {
         self.run(key).join("record.json")
     }
 }

@@ -1,11 +1,31 @@
 //! The subcommands, a file each.
 
 mod completions;
+mod doctor;
+mod generate;
+mod init;
+mod report;
+mod run;
+mod solve;
+
+use femoea_solver::cli::{GenerateArgs, SolveArgs};
 
 use crate::exit::Exit;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    /// Write a commented starter experiment here
+    Init(init::Args),
+    /// Run or resume an experiment's grid, then report
+    Run(run::Args),
+    /// Report again from the stored runs
+    Report(report::Args),
+    /// Solve one instance, on threads or under mpirun
+    Solve(SolveArgs),
+    /// Print a random instance of the franchise model
+    Generate(GenerateArgs),
+    /// Say what this machine offers, and how to get the rest
+    Doctor(doctor::Args),
     /// Print a script that completes femoea's commands in your shell
     Completions(completions::Args),
 }
@@ -13,6 +33,12 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> anyhow::Result<Exit> {
         match self {
+            Self::Init(args) => init::run(&args),
+            Self::Run(args) => run::run(&args),
+            Self::Report(args) => report::run(&args),
+            Self::Solve(args) => solve::run(&args),
+            Self::Generate(args) => generate::run(&args),
+            Self::Doctor(args) => doctor::run(&args),
             Self::Completions(args) => completions::run(&args),
         }
     }

@@ -1,0 +1,114 @@
+//! `femoea doctor`.
+
+use anyhow::Result;
+use femoea_solver::protocol::Description;
+
+use crate::exit::Exit;
+use crate::launch::{Flavour, Mpirun};
+use crate::{host, simulation, study, supervise};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_: &Args) -> Result<Exit> {
+    let (host, build) = (host::describe(), Description::current());
+    let cores = host.cores;
+    let line = |topic: &str, text: &str| say!("{topic:<17}{text}");
+    let offer = |topic: &str, finding: Result<String, String>| match finding {
+        Ok(text) => line(topic, &format!("yes: {text}")),
+        Err(text) => line(topic, &format!("no: {text}")),
+    };
+
+    let commit = build.commit.as_deref().unwrap_or("unknown");
+    line(
+        "Build",
+        &format!(
+            "{}, commit {commit}, {}, {}",
+            build.version, build.profile, build.compiler
+        ),
+    )?;
+    if build.profile != "release" {
+        line(
+            "",
+            "this is no release build, so its times mislead; build with --release",
+        )?;
+    }
+    line(
+        "Processor",
+        &format!(
+            "{}, {}, using {}",
+            host.processor, host.system, build.instructions
+        ),
+    )?;
+    line(
+        "Cores",
+        &format!("{cores} physical and usable; efficiency above P = {cores} is projected"),
+    )?;
+    offer(
+        "MPI library",
+        build.mpi.clone().ok_or_else(|| WITHOUT_MPI.to_owned()),
+    )?;
+    offer(
+        "MPI launcher",
+        launcher(build.mpi.as_deref().and_then(Flavour::of_banner)),
+    )?;
+    offer("Private network", private_network())?;
+    offer("Counters", counters())?;
+    offer(
+        "Cache simulator",
+        simulation::available().map(|()| "valgrind".to_owned()),
+    )?;
+    offer(
+        "Slurm",
+        installed("sbatch", "run on a cluster's login node to use it"),
+    )?;
+    offer(
+        "Git",
+        installed("git", "install it for `compare` and `history`"),
+    )?;
+    Ok(Exit::Success)
+}
+
+const WITHOUT_MPI: &str = "ranks are threads; for MPI, `apt install libopenmpi-dev openmpi-bin \
+                           libclang-dev` and build with `--features mpi`";
+
+fn launcher(linked: Option<Flavour>) -> Result<String, String> {
+    let package = if linked == Some(Flavour::Mpich) {
+        "mpich"
+    } else {
+        "openmpi-bin"
+    };
+    match Mpirun::find(linked) {
+        Some(found) => Ok(format!("{} ({})", found.path.display(), found.flavour)),
+        None => Err(format!(
+            "none on the PATH suits this build; `apt install {package}`"
+        )),
+    }
+}
+
+fn private_network() -> Result<String, String> {
+    match supervise::private_network() {
+        Ok(()) => Ok("an MPI launch on one host sees only loopback".to_owned()),
+        Err(reason) => Err(format!("mpirun listens on every interface ({reason})")),
+    }
+}
+
+fn counters() -> Result<String, String> {
+    let (counted, _) = femoea_probe::available_counters();
+    let events: Vec<&str> = counted.iter().map(|it| it.event.key()).collect();
+    let events = if events.is_empty() {
+        "nothing".to_owned()
+    } else {
+        events.join(", ")
+    };
+    match study::hardware_counters() {
+        Ok(()) => Ok(events),
+        Err(reason) => Err(format!("cache misses are {reason}; it counts {events}")),
+    }
+}
+
+fn installed(program: &str, remedy: &str) -> Result<String, String> {
+    let path =
+        host::find_program(program).ok_or(format!("{program} is not on the PATH; {remedy}"))?;
+    Ok(path.display().to_string())
+}

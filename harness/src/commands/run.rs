@@ -1,0 +1,146 @@
+//! `femoea run`.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use femoea_analysis::results::{Layout, safe_name};
+use femoea_solver::text;
+
+use crate::exit::Exit;
+use crate::experiment::{Experiment, LauncherChoice};
+use crate::launch::Processes;
+use crate::study::{OnChange, Site, Store, Study, Survey, execute, preview, simulations};
+use crate::{host, slurm};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The experiment's TOML file; `femoea init` writes one
+    #[arg(default_value = super::init::FILE)]
+    experiment: PathBuf,
+    /// The folder for the runs and the report [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Check everything and say what would run, without running or writing anything
+    #[arg(long)]
+    dry_run: bool,
+    /// What to do with stored runs from another build, machine, instance or setting
+    #[arg(long, value_name = "ACTION")]
+    changed: Option<OnChange>,
+    /// This is the Slurm job, and its experiment is a copy of one in this folder
+    #[arg(long, hide = true)]
+    job_from: Option<PathBuf>,
+}
+
+pub(crate) fn run(args: &Args) -> Result<Exit> {
+    let experiment = match &args.job_from {
+        Some(base) => Experiment::parse(&text::read(&args.experiment)?, base)?,
+        None => Experiment::load(&args.experiment)?,
+    };
+    let default = || Path::new("results").join(safe_name(&experiment.name));
+    let dir = args.out.clone().unwrap_or_else(default);
+    let layout = Layout::new(std::path::absolute(&dir)?);
+    host::path_text(layout.root())?;
+    let site = match (experiment.launcher, &args.job_from) {
+        (LauncherChoice::Slurm, None) => Site::InAJob,
+        _ => Site::Here,
+    };
+    let study = Study::new(experiment, layout, site);
+    let study = study.with_context(|| args.experiment.display().to_string())?;
+    let notes: BTreeSet<&String> = study.targets.iter().flat_map(|it| it.notes()).collect();
+    notes.iter().for_each(|text| note!("{text}"));
+
+    if args.dry_run {
+        preview::print(&study, site, args.changed)?;
+        return Ok(Exit::Success);
+    }
+    match site {
+        Site::Here => run_here(&study, args, &dir),
+        Site::InAJob => submit(&study, args, &dir),
+    }
+}
+
+fn run_here(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
+    let in_job = args.job_from.is_some();
+    // A job may start before the `run` that submitted it has let go of the folder.
+    let store = Store::open(&study.layout, in_job)?;
+    let mut processes = Processes::new(&Store::scratch_of(&study.layout))?;
+    store.recover()?;
+    let survey = Survey::take(study, args.changed)?;
+    if !survey.timed.is_empty() {
+        try_launchers(study, &processes)?;
+    }
+    begin(study, &store, &survey)?;
+    execute::all(study, &store, &survey.timed, &mut processes).context(STOPPED)?;
+    simulations::all(study, &store, &survey.simulated).context(STOPPED)?;
+    if in_job {
+        note!("The job is done. `femoea run` on the login node writes the report.");
+        return Ok(Exit::Success);
+    }
+    super::report::write(dir)
+}
+
+const STOPPED: &str = "stopped; the same command resumes the grid";
+
+fn submit(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
+    let layout = &study.layout;
+    let active = || {
+        let job = slurm::active_job(layout)?;
+        job.iter()
+            .for_each(|job| note!("Slurm job {job}. Run this again after it has ended."));
+        anyhow::Ok(job.is_some())
+    };
+    // A running job holds the lock, and only the lock keeps two of us from both submitting.
+    if !active()? {
+        let store = Store::open(layout, false)?;
+        if !active()? {
+            store.recover()?;
+            let survey = Survey::take(study, args.changed)?;
+            begin(study, &store, &survey)?;
+            if !survey.timed.is_empty() || !survey.simulated.is_empty() {
+                if let Some(error) = slurm::last_error(layout) {
+                    note!("warning: the last job ended early, as told in {error}");
+                }
+                let id = slurm::Job::new(study, args.changed)?.submit()?;
+                let log = slurm::folder(layout).join(format!("job-{id}.log"));
+                say!("Submitted Slurm job {id}; its log is {}.", log.display())?;
+                note!("You can log out. Run this again to collect the results.");
+            }
+        }
+    }
+    let results = femoea_analysis::results::Results::load(dir)?;
+    if results.runs.is_empty() {
+        return Ok(Exit::Success);
+    }
+    super::report::write(dir)
+}
+
+/// Two ranks are the fewest that show a launcher and a library from different MPIs.
+fn try_launchers(study: &Study, processes: &Processes) -> Result<()> {
+    let mut tried = BTreeSet::new();
+    for (variant, target) in study.experiment.variants.iter().zip(&study.targets) {
+        let ranks = variant.most_ranks().min(2);
+        if tried.insert((&target.build().fingerprint, target.launcher(), ranks)) {
+            let context = || format!("variant {:?}", variant.name);
+            processes.try_out(target, ranks).with_context(context)?;
+        }
+    }
+    Ok(())
+}
+
+/// Makes the folder describe this experiment, and says what is to come.
+fn begin(study: &Study, store: &Store, survey: &Survey) -> Result<()> {
+    if !survey.superseded.is_empty() {
+        let folder = store.set_aside(&survey.superseded)?;
+        note!(
+            "Moved {} runs to {}.",
+            survey.superseded.len(),
+            folder.display()
+        );
+    }
+    let manifest = study.manifest(survey);
+    store.describe(&manifest, &study.experiment.text)?;
+    note!("{}", preview::headline(study, survey));
+    manifest.notes.iter().for_each(|text| note!("{text}"));
+    Ok(())
+}

@@ -1,0 +1,13 @@
+//! `femoea solve`.
+
+use anyhow::Result;
+use femoea_solver::cli::{self, SolveArgs};
+
+use crate::exit::Exit;
+
+pub(crate) fn run(args: &SolveArgs) -> Result<Exit> {
+    if let Some(finished) = cli::solve(args)? {
+        say!("{finished}")?;
+    }
+    Ok(Exit::Success)
+}
