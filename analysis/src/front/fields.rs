@@ -91,7 +91,7 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, Line<'_>)> {
     let text = text
         .trim_start_matches('\u{feff}')
         .trim_end_matches('\u{1a}');
-    let end = if text.trim_end().contains('\n') {
+    let end = if text.trim_end().contains('\n') || !text.contains('\r') {
         '\n'
     } else {
         '\r'

@@ -21,6 +21,8 @@ pub use error::ReadError;
 pub use points::Points;
 pub use reader::{read, read_reference};
 
+use crate::results::ObjectiveColumn;
+
 /// What to take from a front file. The default suits our own `front.csv`, and any file that holds
 /// nothing but minimised objectives.
 ///
@@ -32,10 +34,28 @@ pub struct ReadOptions {
     pub columns: Vec<String>,
     /// The columns whose values together say which set a row belongs to.
     pub set_columns: Vec<String>,
+    /// Reads all rows as one set.
+    pub union: bool,
     /// Which objectives are better when larger.
     pub maximise: Maximise,
     /// Takes `1,234` for a decimal even where it could be a thousand and more.
     pub decimal_comma: bool,
+}
+
+impl ReadOptions {
+    /// The options for the front of a run that names its `objectives`, or else the default.
+    pub fn for_objectives(objectives: &[ObjectiveColumn]) -> Self {
+        if objectives.is_empty() {
+            return Self::default();
+        }
+        let name = |column: &ObjectiveColumn| column.name.clone();
+        let maximised = objectives.iter().filter(|column| column.maximised);
+        Self {
+            columns: objectives.iter().map(name).collect(),
+            maximise: Maximise::Columns(maximised.map(name).collect()),
+            ..Self::default()
+        }
+    }
 }
 
 /// Which objectives of a file are better when larger.

@@ -107,26 +107,29 @@ fn read_rows(
             marks.see(line, fields[*column]);
         }
 
+        let opened = sets.len();
         let mut open = |label: Option<String>| {
-            let label = label.unwrap_or_else(|| (sets.len() + 1).to_string());
+            let label = label.unwrap_or_else(|| (opened + 1).to_string());
             sets.push(Set {
                 label,
                 points: Points::new(point.len()),
             });
-            sets.len() - 1
+            opened
         };
         label.clear();
         label.extend(columns.set.iter().map(|&column| fields[column]));
-        let set = if let Some(&set) = by_label.get(&label) {
+        let set = if options.union && opened > 0 {
+            0
+        } else if let Some(&set) = by_label.get(&label) {
             set
-        } else if !label.is_empty() {
+        } else if !label.is_empty() && !options.union {
             *by_label
                 .entry(label.clone())
                 .or_insert(open(Some(label.join("/"))))
         } else if std::mem::take(&mut set_ended) {
             open(None)
         } else {
-            sets.len() - 1
+            opened - 1
         };
         sets[set].points.push(&point);
     }

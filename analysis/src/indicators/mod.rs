@@ -14,12 +14,14 @@ mod attainment;
 mod distance;
 mod distribution;
 mod hypervolume;
+mod summary;
 mod tree;
 
 pub use attainment::attainment_surface;
 pub use distance::{epsilon, igd};
 pub use distribution::{spacing, spread};
 pub use hypervolume::hypervolume;
+pub use summary::Summary;
 
 fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()

@@ -5,3 +5,8 @@ mod certificate;
 mod charts;
 mod replay;
 mod scaling;
+mod front_files;
+mod indicators;
+mod published_fronts;
+mod stats;
+mod support;

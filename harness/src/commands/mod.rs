@@ -9,6 +9,7 @@ mod run;
 mod solve;
 
 use femoea_solver::cli::{GenerateArgs, SolveArgs};
+mod indicators;
 
 use crate::exit::Exit;
 
@@ -26,6 +27,8 @@ pub(crate) enum Command {
     Generate(GenerateArgs),
     /// Say what this machine offers, and how to get the rest
     Doctor(doctor::Args),
+    /// Compute hypervolume, IGD, epsilon, spread and spacing for a front file
+    Indicators(indicators::Args),
     /// Print a script that completes femoea's commands in your shell
     Completions(completions::Args),
 }
@@ -39,6 +42,7 @@ impl Command {
             Self::Solve(args) => solve::run(&args),
             Self::Generate(args) => generate::run(&args),
             Self::Doctor(args) => doctor::run(&args),
+            Self::Indicators(args) => indicators::run(&args),
             Self::Completions(args) => completions::run(&args),
         }
     }

@@ -1,0 +1,43 @@
+//! What tests need from outside the repository.
+
+use std::env;
+use std::path::PathBuf;
+
+/// The path in an environment variable. Without it a test is skipped, except in CI.
+fn required(variable: &str) -> Option<PathBuf> {
+    let path = env::var_os(variable).map(PathBuf::from);
+    if path.is_none() {
+        assert!(env::var_os("CI").is_none(), "CI must set {variable}");
+        eprintln!("skipped: {variable} is not set");
+    }
+    path
+}
+
+/// The folder of other projects' files with known answers.
+pub(crate) fn test_data() -> Option<PathBuf> {
+    required("FEMOEA_TEST_DATA")
+}
+
+/// A Python with the packages of `scripts/requirements.txt`.
+pub(crate) fn python() -> Option<PathBuf> {
+    required("FEMOEA_TEST_PYTHON")
+}
+
+/// Settings that make a property test repeatable.
+pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
+
+#[track_caller]
+pub(crate) fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    let allowed = tolerance * expected.abs().max(1.0);
+    assert!(
+        (found - expected).abs() <= allowed,
+        "found {found}, expected {expected}"
+    );
+}
