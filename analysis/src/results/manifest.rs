@@ -26,9 +26,6 @@ pub struct Manifest {
     pub runs: u32,
     /// The seed of the first repetition.
     pub seed: u64,
-    /// Whether the report sets the results beside the paper's, and judges its claims.
-    #[serde(default)]
-    pub compare_with_paper: bool,
     /// The machine on which traces are replayed.
     #[serde(default)]
     pub machine: Machine,
@@ -89,7 +86,6 @@ impl Manifest {
             instances,
             runs,
             seed: 1,
-            compare_with_paper: false,
             machine: Machine::default(),
             caches: Caches::default(),
             compare_with_paper: false,
