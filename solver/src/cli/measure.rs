@@ -2,14 +2,20 @@
 
 use std::time::Instant;
 
-use femoea_probe::{Options, Probe, RankRecord};
+use femoea_probe::{Counters, Options, Probe, RankRecord};
 
 use super::arguments::RunArgs;
 use super::output::{self, Measured};
+use crate::comm::tape::{Playback, Recording};
 use crate::comm::{Communicator, number, word};
 use crate::protocol::Transport;
 use crate::run::solve_on;
 use crate::{Error, Solution, Source};
+
+type Solve<'a> = dyn Fn(&dyn Communicator, &Probe) -> Result<Option<Solution>, Error> + 'a;
+
+/// What rank 0 has in the end: the solution, T, and every rank's record.
+type Finished = (Solution, f64, Vec<RankRecord>);
 
 /// This rank's part of a run. Rank 0 writes the files, and gets the solution and T.
 ///
@@ -21,24 +27,20 @@ pub(super) fn run_and_write(
     source: &Source,
     options: &Options,
 ) -> Result<Option<(Solution, f64)>, Error> {
-    // No rank's preparation may overlap with the writing of the run before.
-    ranks.barrier();
-    let probe = Probe::new(ranks.rank(), ranks.ranks(), options);
-    ranks.barrier();
-    let start = Instant::now();
-    let solution = solve_on(ranks, source.problem(), &run.settings, &probe)?;
-    let time_s = start.elapsed().as_secs_f64();
-    // Ranks that are done would otherwise pack their records on a core that rank 0 may still need.
-    ranks.barrier();
-    let record = probe.finish();
-    let Some(solution) = solution else {
-        send_record(ranks, &record);
+    let solve = |ranks: &dyn Communicator, probe: &Probe| {
+        solve_on(ranks, source.problem(), &run.settings, probe)
+    };
+    let would_share_caches = options.counters == Counters::Simulated
+        && transport == Transport::Threads
+        && ranks.ranks() > 1;
+    let finished = if would_share_caches {
+        in_turn(ranks, options, &solve)?
+    } else {
+        together(ranks, options, &solve)?
+    };
+    let Some((solution, time_s, records)) = finished else {
         return Ok(None);
     };
-    let others = (1..ranks.ranks()).map(|rank| receive_record(ranks, rank));
-    let records = std::iter::once(Ok(record))
-        .chain(others)
-        .collect::<Result<Vec<_>, _>>()?;
     output::write(
         run,
         source.problem(),
@@ -50,6 +52,64 @@ pub(super) fn run_and_write(
         },
     )?;
     Ok(Some((solution, time_s)))
+}
+
+fn together(
+    ranks: &dyn Communicator,
+    options: &Options,
+    solve: &Solve,
+) -> Result<Option<Finished>, Error> {
+    // No rank's preparation may overlap with the writing of the run before.
+    ranks.barrier();
+    let probe = Probe::new(ranks.rank(), ranks.ranks(), options);
+    ranks.barrier();
+    let start = Instant::now();
+    let solution = solve(ranks, &probe)?;
+    let time_s = start.elapsed().as_secs_f64();
+    // Ranks that are done would otherwise pack their records on a core that rank 0 may still need.
+    ranks.barrier();
+    let record = probe.finish();
+    let Some(solution) = solution else {
+        send_record(ranks, &record);
+        return Ok(None);
+    };
+    let others = (1..ranks.ranks()).map(|rank| receive_record(ranks, rank));
+    let records = std::iter::once(Ok(record))
+        .chain(others)
+        .collect::<Result<_, _>>()?;
+    Ok(Some((solution, time_s, records)))
+}
+
+/// Valgrind simulates one set of caches for a whole process. So the ranks first run together,
+/// unmeasured, and then one thread repeats each of them alone, starting from empty caches.
+fn in_turn(
+    ranks: &dyn Communicator,
+    options: &Options,
+    solve: &Solve,
+) -> Result<Option<Finished>, Error> {
+    let start = Instant::now();
+    let recording = Recording::new(ranks);
+    let solution = solve(&recording, &Probe::disabled())?;
+    let tape = recording.into_tape();
+    let Some(solution) = solution else {
+        ranks.send(0, &tape);
+        return Ok(None);
+    };
+    let others = (1..ranks.ranks()).map(|rank| {
+        let mut tape = Vec::new();
+        ranks.receive(rank, &mut tape);
+        tape
+    });
+    let tapes: Vec<Vec<f64>> = std::iter::once(tape).chain(others).collect();
+    let repeat = |rank: usize| {
+        let probe = Probe::new(rank, ranks.ranks(), options);
+        solve(&Playback::new(rank, ranks.ranks(), &tapes[rank]), &probe)?;
+        Ok(probe.finish())
+    };
+    let records = (0..ranks.ranks())
+        .map(repeat)
+        .collect::<Result<_, Error>>()?;
+    Ok(Some((solution, start.elapsed().as_secs_f64(), records)))
 }
 
 /// The record's bytes, padded to whole words, and then their number.

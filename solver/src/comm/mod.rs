@@ -3,6 +3,7 @@
 #[cfg(feature = "mpi")]
 pub(crate) mod mpi;
 mod network;
+pub(crate) mod tape;
 pub(crate) mod threads;
 
 pub(crate) use network::{Gathered, Network};
