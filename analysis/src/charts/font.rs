@@ -1,7 +1,4 @@
 //! The embedded typeface, and fitting text to a width with it.
-//!
-//! DejaVu Sans Condensed is a little wider than the Helvetica or Arial that an SVG viewer uses, so
-//! what fits in the PNG fits in the SVG.
 
 use std::sync::LazyLock;
 
@@ -46,7 +43,13 @@ impl Type {
         face.as_scaled(PxScale::from((self.size * zoom) as f32 * lines_per_em))
     }
 
+    /// The room that `text` needs. An SVG viewer without Helvetica or Arial mostly falls back on
+    /// DejaVu Sans, which is a ninth wider than the condensed face.
     pub(super) fn width(self, text: &str) -> f64 {
+        self.drawn_width(text) / 0.9
+    }
+
+    pub(super) fn drawn_width(self, text: &str) -> f64 {
         let font = self.scaled(1.0);
         text.chars()
             .map(|letter| f64::from(font.h_advance(font.glyph_id(letter))))

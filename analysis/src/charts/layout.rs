@@ -88,7 +88,7 @@ fn heading_lines(panel: &Panel, width: f64) -> Vec<(String, Type, Colour)> {
     ]
     .into_iter()
     .flat_map(|(text, face, colour)| {
-        face.wrap(text, width - 40.0)
+        face.wrap(text, width)
             .into_iter()
             .map(move |line| (line, face, colour))
     })
@@ -146,12 +146,17 @@ fn frame(panel: &Panel, cell: Rect, all_y: Option<&[f64]>) -> Frame {
         .fold(24.0, f64::max);
     let margin = widest + if panel.y.label.is_empty() { 8.0 } else { 30.0 };
     let left = (cell.left + margin.min(cell.width() * 0.7)).round();
-    let area = Rect {
+    let mut area = Rect {
         left,
         right: cell.right - 6.0,
         ..cell
     };
     if let Some(ratio) = panel.aspect {
+        if panel.x.fixed.is_some() && panel.y.fixed.is_some() {
+            let width = area.height() * x.span() / (ratio * y.span());
+            area.right = area.right.min(area.left + width.max(1.0));
+        }
+
         let per_pixel = (x.span() / area.width()).max(ratio * y.span() / area.height());
         (x, y) = (
             x.widened(per_pixel * area.width()),

@@ -19,7 +19,6 @@ pub(super) fn draw(figure: &Figure, tally: &Tally, top: f64, scene: &mut Scene) 
     let named: Vec<_> = series
         .filter(|s| s.name.is_some() && seen.insert(&s.name))
         .collect();
-    let mut bottom = flow(&named, false, top, scene);
 
     let lines = tally
         .line_looks
@@ -35,7 +34,14 @@ pub(super) fn draw(figure: &Figure, tally: &Tally, top: f64, scene: &mut Scene) 
         .chain(bars.filter(|_| explained(&tally.bar_looks)))
         .map(|(key, look)| key.colour(Colour::GREY).provenance(look).named(look.name()))
         .collect();
-    bottom = flow(&keys.iter().collect::<Vec<_>>(), true, bottom, scene);
+    let entries = named
+        .into_iter()
+        .map(|series| (series, Provenance::Measured));
+    let mut bottom = flow(
+        entries.chain(keys.iter().map(|key| (key, key.provenance))),
+        top,
+        scene,
+    );
 
     if let Some((label, low, high)) = &figure.colour_bar {
         colour_bar(label, *low, *high, bottom + ROW / 2.0, scene);
@@ -45,15 +51,14 @@ pub(super) fn draw(figure: &Figure, tally: &Tally, top: f64, scene: &mut Scene) 
 }
 
 /// Sets entries in rows. A series' swatch shows its colour; only a key shows a provenance.
-fn flow(entries: &[&Series], keys: bool, top: f64, scene: &mut Scene) -> f64 {
+fn flow<'a>(
+    entries: impl Iterator<Item = (&'a Series, Provenance)>,
+    top: f64,
+    scene: &mut Scene,
+) -> f64 {
     let (mut x, mut bottom) = (WIDTH, top);
-    for series in entries {
+    for (series, look) in entries {
         let name = Type::BODY.shorten(series.name.as_deref().unwrap_or_default(), WIDTH / 2.0);
-        let look = if keys {
-            series.provenance
-        } else {
-            Provenance::Measured
-        };
         let is_line = matches!(
             series.shape,
             Shape::Points { joined: true, .. } | Shape::Horizontal(_) | Shape::Vertical(_)
@@ -80,7 +85,7 @@ fn flow(entries: &[&Series], keys: bool, top: f64, scene: &mut Scene) -> f64 {
             Type::BODY,
             Colour::INK,
         );
-        x += width + 18.0;
+        x += width + 12.0;
     }
     bottom
 }

@@ -97,7 +97,7 @@ impl Colour {
 
     /// A lighter tint, for areas behind other marks.
     pub fn pale(self) -> Self {
-        self.towards(Self::WHITE, 0.6)
+        self.towards(Self::WHITE, 0.5)
     }
 
     fn towards(self, other: Self, share: f64) -> Self {

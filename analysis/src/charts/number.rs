@@ -46,11 +46,12 @@ pub(crate) fn prefix(value: f64) -> (f64, &'static str) {
         .unwrap_or((1.0, ""))
 }
 
-/// A count to three digits, as in `1.25 M`.
+/// A count in words, as in `1.25 million`, where an `M` would read as the number of points.
 pub(crate) fn count(value: f64) -> String {
-    match prefix(value) {
-        (_, "") => format!("{value:.0}"),
-        (divisor, prefix) => format!("{} {prefix}", significant(value / divisor, 3)),
+    let mut names = [(1e9, "billion"), (1e6, "million")].into_iter();
+    match names.find(|(size, _)| value.abs() >= size * 0.9995) {
+        Some((size, name)) => format!("{} {name}", significant(value / size, 3)),
+        None => format!("{value:.0}"),
     }
 }
 
@@ -62,7 +63,7 @@ mod tests {
     fn rounding_up_to_the_next_power_of_ten_keeps_the_number_of_digits() {
         assert_eq!(significant(9.996, 3), "10.0");
         assert_eq!(duration(0.99996), "1.00 s");
-        assert_eq!(count(999_999.0), "1.00 M");
+        assert_eq!(count(999_999.0), "1.00 million");
     }
 
     #[test]

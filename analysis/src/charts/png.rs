@@ -38,6 +38,10 @@ fn encode(pixels: &[u8], width: u32, height: u32) -> Result<Vec<u8>, ::png::Enco
         encoder.set_color(::png::ColorType::Indexed);
         encoder.set_palette(palette.as_flattened());
     }
+    if cfg!(debug_assertions) {
+        // Unoptimised, the usual compressor would take most of the tests' time.
+        encoder.set_compression(::png::Compression::Fastest);
+    }
     // Flat colours compress best as they are.
     encoder.set_filter(::png::Filter::NoFilter);
     let mut writer = encoder.write_header()?;
@@ -51,19 +55,18 @@ fn encode(pixels: &[u8], width: u32, height: u32) -> Result<Vec<u8>, ::png::Enco
 fn with_palette(pixels: &[u8]) -> Option<(Vec<[u8; 3]>, Vec<u8>)> {
     let (mut palette, mut known, mut indices) = (Vec::new(), BTreeMap::new(), Vec::new());
     let mut rest = pixels;
-    while let Some(&colour) = rest.first_chunk::<3>() {
-        let index = *known.entry(colour).or_insert_with(|| {
-            palette.push(colour);
+    while let [red, green, blue, ..] = *rest {
+        let key = u32::from_le_bytes([red, green, blue, 0]);
+        let index = *known.entry(key).or_insert_with(|| {
+            palette.push([red, green, blue]);
             palette.len() - 1
         });
         // A stretch is of one colour if it equals itself shifted by a pixel.
-        let is_flat = |count: &usize| rest.get(3..3 * count) == rest.get(..3 * count - 3);
-        let count = [64, 8]
-            .into_iter()
-            .filter(|count| 3 * count <= rest.len())
-            .find(is_flat);
-        let count = count.unwrap_or(1);
-        indices.extend_from_slice(&[u8::try_from(index).ok()?; 64][..count]);
+        let mut count = 1;
+        while 6 * count <= rest.len() && rest[3..6 * count] == rest[..6 * count - 3] {
+            count *= 2;
+        }
+        indices.append(&mut vec![u8::try_from(index).ok()?; count]);
         rest = &rest[3 * count..];
     }
     Some((palette, indices))
@@ -176,7 +179,7 @@ impl Canvas<'_> {
             Anchor::End => 1.0,
         };
         let baseline = (face.size * ZOOM * 0.32).round() as f32;
-        let mut pen = (-share * face.width(text) * ZOOM) as f32;
+        let mut pen = (-share * face.drawn_width(text) * ZOOM) as f32;
         let mut ink = Vec::new();
         for letter in text.chars() {
             let mut glyph = font.scaled_glyph(letter);

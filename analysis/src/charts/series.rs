@@ -205,7 +205,7 @@ impl Series {
     pub fn area(outline: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(
             Shape::Area(outline.into_iter().collect()),
-            Colour::SILVER.pale(),
+            Colour::GRID,
             1.0,
         )
     }

@@ -51,6 +51,7 @@ pub(crate) struct Entry {
     is_words: bool,
     caveats: Vec<Caveat>,
     missing_because: Option<String>,
+    answer: Option<bool>,
     tip: Option<String>,
 }
 
@@ -97,6 +98,11 @@ impl Entry {
             Provenance::Projected => self.caveat(Caveat::Projected),
             Provenance::Simulated => self.caveat(Caveat::Simulated),
         }
+    }
+
+    /// Colours a verdict in the page as a yes or a no.
+    pub(crate) fn answer(self, answer: Option<bool>) -> Self {
+        Self { answer, ..self }
     }
 
     /// Text that the page shows on hover.

@@ -21,6 +21,9 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
 pub(super) fn write(dir: &Path) -> Result<Exit> {
     let summary = report::write(dir)?;
     output::print(&summary)?;
+    for warning in &summary.warnings {
+        note!("Note: {warning}");
+    }
     note!("Report: {}", summary.page.display());
     Ok(match summary.failed_runs {
         0 => Exit::Success,

@@ -11,7 +11,7 @@
  * @property {string} unit
  * @property {number} top The value that the axis must reach.
  * @property {number[][]} values For each part, a value for each rank.
- * @property {?[number, number]} spread The mean over the ranks, and their deviation.
+ * @property {?[number, number]} spread The first part's mean over the ranks, and its deviation.
  */
 
 /**
@@ -39,7 +39,7 @@ const WIDTH = 960;
 const MARGIN = 16;
 const INK = "#1f2933";
 const GREY = "#616e7c";
-const SPREAD = "#e7eaed";
+const DEVIATION = "#d55e00";
 
 /**
  * @param {?Element} parent
@@ -83,7 +83,7 @@ function drawFrame(svg, { left, top, width, height }, ranks, labels) {
   add(svg, "path", { d: `M${left} ${top}v${height}h${width}`, fill: "none", stroke: GREY });
   const label = { ...middle, "font-size": 13, fill: INK };
   write(svg, labels[0], left + width / 2, top + height + 33, label);
-  const turn = `translate(${left - 47} ${top + height / 2}) rotate(-90)`;
+  const turn = `translate(${left - 53} ${top + height / 2}) rotate(-90)`;
   write(svg, labels[1], 0, 0, { ...label, transform: turn });
   return ticks;
 }
@@ -96,14 +96,11 @@ function drawFrame(svg, { left, top, width, height }, ranks, labels) {
  */
 function drawBarPanel(svg, parts, panel, frame) {
   const { left, top, width, height } = frame;
-  write(svg, panel.title, left, top - 35, { "font-size": 13.5, "font-weight": "bold", fill: INK });
-  write(svg, panel.subtitle, left, top - 17);
+  write(svg, panel.title, left - 30, top - (panel.subtitle ? 35 : 17), { "font-size": 13.5, "font-weight": "bold", fill: INK });
+  write(svg, panel.subtitle, left - 30, top - 17);
   if (panel.values.length === 0) return;
   const reach = panel.top * 1.05 || 1;
   const y = (/** @type {number} */ value) => top + height * (1 - Math.max(0, value) / reach);
-  const [mean, deviation] = panel.spread ?? [0, 0];
-  const band = { y: y(mean + deviation), height: y(mean - deviation) - y(mean + deviation) };
-  if (panel.spread) add(svg, "rect", { x: left, width, ...band, fill: SPREAD });
   const power = 10 ** Math.floor(Math.log10(reach / 4));
   const step = power * ([1, 2, 5].find((multiple) => multiple * power >= reach / 5) ?? 10);
   for (let tick = 0; tick <= reach; tick += step) {
@@ -130,7 +127,13 @@ function drawBarPanel(svg, parts, panel, frame) {
       floor += value;
     });
   }
-  if (panel.spread) add(svg, "path", { d: `M${left} ${y(mean)}h${width}`, stroke: INK });
+  if (panel.spread) {
+    const [mean, deviation] = panel.spread;
+    for (const side of [mean - deviation, mean + deviation].filter((value) => value >= 0)) {
+      add(svg, "path", { d: `M${left} ${y(side)}h${width}`, stroke: DEVIATION, "stroke-width": 0.75 });
+    }
+    add(svg, "path", { d: `M${left} ${y(mean)}h${width}`, stroke: INK });
+  }
   drawFrame(svg, frame, ranks, ["Rank", `Time (${panel.unit})`]);
 }
 
@@ -143,23 +146,23 @@ function drawBars(svg, { parts, panels, columns }) {
   const pitch = (WIDTH - 2 * MARGIN + 26) / columns;
   const height = panels.length > columns ? 170 : 260;
   panels.forEach((panel, index) => {
-    const left = MARGIN + 54 + pitch * (index % columns);
+    const left = MARGIN + 60 + pitch * (index % columns);
     const top = 108 + (height + 96) * Math.floor(index / columns);
-    drawBarPanel(svg, parts, panel, { left, top, width: pitch - 86, height });
+    drawBarPanel(svg, parts, panel, { left, top, width: pitch - 92, height });
   });
 
   /** @type {[string, Record<string, string | number>][]} */
   const keys = parts.map(({ name, colour }) => [name, { fill: colour }]);
   if (panels.some((panel) => panel.spread)) {
-    keys.push(["mean", { fill: INK, height: 1, transform: "translate(0 6)" }]);
-    keys.push(["mean ± deviation", { fill: SPREAD }]);
+    const line = { height: 1, transform: "translate(0 6)" };
+    keys.push(["mean", { ...line, fill: INK }], ["mean ± SD", { ...line, fill: DEVIATION }]);
   }
   if (panels.some((panel) => panel.projected)) {
     keys.push(["pale bars are projected", { fill: "#c0c5cb", stroke: GREY }]);
   }
   let [x, y] = [MARGIN, 72 + (height + 96) * Math.ceil(panels.length / columns)];
   for (const [name, look] of keys) {
-    const width = 36 + 6.2 * name.length;
+    const width = 34 + 7.2 * name.length;
     if (x + width > WIDTH) [x, y] = [MARGIN, y + 21];
     add(svg, "rect", { x, y: y - 6.5, width: 13, height: 13, ...look });
     write(svg, name, x + 19, y, { "font-size": 13, fill: INK });
@@ -175,7 +178,7 @@ function drawBars(svg, { parts, panels, columns }) {
  */
 function drawMatrix(svg, { ranks, shades, ends, pairs }) {
   const side = Math.min(448, 160 + 18 * ranks);
-  const [left, top, slot] = [MARGIN + 54, 68, side / ranks];
+  const [left, top, slot] = [MARGIN + 60, 68, side / ranks];
   add(svg, "rect", { x: left, y: top, width: side, height: side, fill: "#f5f7f9" });
   for (const [from, to, shade, kilobytes, messages] of pairs) {
     const place = { x: left + to * slot, y: top + from * slot, width: slot, height: slot };

@@ -43,6 +43,7 @@ pub(super) fn figure(study: &Study, contest: &Contest) -> Option<Figure> {
     let Some(mut window) = window(&surfaces.first()?.1[1], 0.03) else {
         return Some(figure.with(whole));
     };
+    let height = window[1][1] - window[0][1];
     // The box must hold the other variants too, however far behind they are.
     for (_, [_, median, _]) in &surfaces {
         if let Some(corner) = median
@@ -50,7 +51,7 @@ pub(super) fn figure(study: &Study, contest: &Contest) -> Option<Figure> {
             .take_while(|corner| corner[0] <= window[1][0])
             .last()
         {
-            window[1][1] = window[1][1].max(corner[1] + (window[1][1] - window[0][1]) / 2.0);
+            window[1][1] = window[1][1].max(corner[1] + height);
         }
     }
 

@@ -247,16 +247,17 @@ fn verdicts(contest: &Contest, tests: &[Test]) -> Table {
                      outcome,
                      ..
                  }| {
-                    let word = match outcome {
-                        Outcome::Better => "better",
-                        Outcome::Worse => "worse",
-                        Outcome::Undecided => "undecided",
-                        Outcome::TooFewRuns => "too few runs",
+                    let (word, answer) = match outcome {
+                        Outcome::Better => ("better", Some(true)),
+                        Outcome::Worse => ("worse", Some(false)),
+                        Outcome::Undecided => ("undecided", None),
+                        Outcome::TooFewRuns => ("too few runs", None),
                     };
                     Entry::words(format!(
                         "{word} (p\u{a0}{}, A\u{a0}{effect:.2})",
                         significant(*p_value, 2)
                     ))
+                    .answer(answer)
                 },
             )
         });

@@ -50,7 +50,7 @@ pub(super) fn add(study: &Study, section: &mut Section) {
         let (key, featured) = (last.cell.key, study.is_featured(last.cell));
         if featured {
             findings.extend(
-                sentence(study, last).map(|limit| format!("For {}, {limit}", setting(key))),
+                sentence(study, last).map(|limit| format!("For {}: {limit}", setting(key))),
             );
         }
         let parallel = splits.iter().filter(|split| split.cell.key.ranks > 1);

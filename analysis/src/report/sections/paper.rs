@@ -84,7 +84,15 @@ pub(super) fn section(study: &Study) -> Section {
     );
     for claim in &claims {
         let name = capitalised(claim.name);
-        table.row([&name, claim.verdict.name(), &claim.evidence, &claim.rule].map(Entry::words));
+        let answer =
+            (claim.verdict != Verdict::NotTestable).then_some(claim.verdict == Verdict::Reproduced);
+        let verdict = Entry::words(claim.verdict.name()).answer(answer);
+        table.row([
+            Entry::words(name),
+            verdict,
+            Entry::words(&claim.evidence),
+            Entry::words(&claim.rule),
+        ]);
     }
     section.table(table);
     section.blocks.push(Block::Figure(

@@ -158,12 +158,15 @@ fn bars(study: &Study, cells: &[&CellAverage], name: &str) -> RankBars {
     let key = cells[0].key;
     let (subtitle, columns) = match variants.len() {
         1 => (
-            format!("{}; mean over runs.", setting(key)),
+            format!(
+                "{}; mean over runs. Max, mean, min and SD are of computing.",
+                setting(key)
+            ),
             if panels.len() == 4 { 2 } else { panels.len() },
         ),
         several => (
             format!(
-                "{}, M = {}; mean over runs. Variants with the same P share one scale.",
+                "{}, M = {}; mean over runs. Max, mean, min and SD are of computing. Each P has one scale.",
                 key.instance, key.points
             ),
             if several == 4 { 2 } else { several },
@@ -175,7 +178,7 @@ fn bars(study: &Study, cells: &[&CellAverage], name: &str) -> RankBars {
         columns: columns.min(3),
         parts: vec![
             ("computing".into(), Colour::series(0)),
-            ("communicating or waiting".into(), Colour::series(1)),
+            ("communicating or waiting".into(), Colour::SILVER),
         ],
         panels,
     }

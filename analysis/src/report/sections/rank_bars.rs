@@ -23,7 +23,7 @@ pub(super) struct BarPanel {
     pub(super) seconds: Vec<Vec<f64>>,
     /// A time that the axis must reach, to share its scale with other panels.
     pub(super) reach_s: f64,
-    /// Whether it shows the maximum, mean, minimum and deviation over the ranks.
+    /// Whether it shows the first part's maximum, mean, minimum and deviation over the ranks.
     pub(super) with_statistics: bool,
 }
 
@@ -42,40 +42,30 @@ fn rounded(value: f64) -> f64 {
 }
 
 impl BarPanel {
-    /// The height of each rank's bar.
-    fn totals(&self) -> Vec<f64> {
-        let ranks = self.seconds.first().map_or(0, Vec::len);
-        (0..ranks)
-            .map(|rank| self.seconds.iter().map(|part| part[rank]).sum())
-            .collect()
-    }
-
     /// The highest thing that the panel draws.
     pub(super) fn top_s(&self) -> f64 {
-        let totals = self.totals();
-        let band = self
-            .spread(&totals)
+        let ranks = self.seconds.first().map_or(0, Vec::len);
+        let bars = (0..ranks).map(|rank| self.seconds.iter().map(|part| part[rank]).sum());
+        let upper = self
+            .spread_s()
             .map_or(0.0, |(mean, deviation)| mean + deviation);
-        totals.into_iter().fold(self.reach_s.max(band), f64::max)
+        bars.fold(self.reach_s.max(upper), f64::max)
     }
 
-    fn spread(&self, totals: &[f64]) -> Option<(f64, f64)> {
-        mean(totals)
-            .zip(sample_deviation(totals))
-            .filter(|_| self.with_statistics)
+    fn spread_s(&self) -> Option<(f64, f64)> {
+        let first = self.seconds.first().filter(|_| self.with_statistics)?;
+        mean(first).zip(sample_deviation(first))
     }
 
     fn scaled(&self) -> Scaled {
         let (multiplier, unit) = time_unit(self.top_s());
-        let totals: Vec<_> = self
-            .totals()
-            .into_iter()
-            .map(|total| total * multiplier)
-            .collect();
-        let spread = self.spread(&totals);
+        let spread = self
+            .spread_s()
+            .map(|(mean, deviation)| (mean * multiplier, deviation * multiplier));
         let subtitle = spread.map(|(mean, deviation)| {
-            let [max, min] =
-                [f64::max, f64::min].map(|pick| totals.iter().copied().fold(totals[0], pick));
+            let first = &self.seconds[0];
+            let [max, min] = [f64::max, f64::min]
+                .map(|pick| first.iter().copied().fold(first[0], pick) * multiplier);
             let [max, mean, min] = [max, mean, min].map(|value| significant(value, 3));
             format!(
                 "max {max}, mean {mean}, min {min}, SD {}",
@@ -164,15 +154,6 @@ impl RankBars {
             .titled(bars.heading())
             .subtitled(subtitle)
             .if_empty(ABSENT);
-        if let Some((mean, deviation)) = spread {
-            let (low, high, end) = (
-                (mean - deviation).max(0.0),
-                mean + deviation,
-                ranks as f64 - 0.5,
-            );
-            let band = Series::area([(-0.5, low), (end, low), (end, high), (-0.5, high)]);
-            panel = panel.with(band.named("mean ± deviation"));
-        }
         let mut floors = vec![0.0; ranks];
         for ((name, colour), values) in self.parts.iter().zip(values) {
             let tiles = floors
@@ -193,8 +174,20 @@ impl RankBars {
                     .provenance(bars.provenance),
             );
         }
-        panel.with_all(
-            spread.map(|(mean, _)| Series::horizontal(mean).colour(Colour::INK).named("mean")),
-        )
+        let Some((mean, deviation)) = spread else {
+            return panel;
+        };
+        let sides = [mean - deviation, mean + deviation]
+            .into_iter()
+            .filter(|&side| side >= 0.0);
+        let side = |side| {
+            Series::horizontal(side)
+                .colour(Colour::series(3))
+                .width(0.75)
+                .named("mean ± SD")
+        };
+        panel
+            .with_all(sides.map(side))
+            .with(Series::horizontal(mean).colour(Colour::INK).named("mean"))
     }
 }

@@ -179,7 +179,7 @@ fn matrix(pairs: &[Traffic], ranks: usize, subtitle: String, stem: Option<String
         );
         let figure = Figure::new(title)
             .subtitled(&subtitle)
-            .with(panel.with(Series::tiles(tiles)));
+            .with(panel.aspect(1.0).with(Series::tiles(tiles)));
         (
             figure.panel_height(520).colour_bar("Sent (kB)", 0.0, most),
             stem,
