@@ -23,7 +23,13 @@ impl Columns {
             let unclaimed = (0..layout.width).filter(|column| !chosen.contains(column));
             set.extend(unclaimed.filter(|&column| SET_NAMES.contains(&names.key(column))));
         }
-        let franchise = FRANCHISE_OBJECTIVES.iter().all(|name| names.has(name));
+        // Our own file with an objective missing must not pass for somebody else's.
+        let is_ours = ["x", "y", "quality"].iter().all(|name| names.has(name));
+        let found = FRANCHISE_OBJECTIVES
+            .iter()
+            .filter(|name| names.has(name))
+            .count();
+        let franchise = found == 2 || (found == 1 && is_ours);
         let numbered: Vec<String> = (1..)
             .map(|n| format!("f{n}"))
             .take_while(|name| names.has(name))
@@ -35,7 +41,10 @@ impl Columns {
                 names.find_all(&numbered)?
             } else {
                 // A column without a name under a header is a data frame's index.
-                let named = |column| layout.header.is_empty() || !names.key(column).is_empty();
+                let named = |column| {
+                    let key = names.key(column);
+                    layout.header.is_empty() || !(key.is_empty() || SET_NAMES.contains(&key))
+                };
                 (0..layout.width)
                     .filter(|&at| named(at) && !set.contains(&at))
                     .collect()
@@ -81,8 +90,7 @@ impl Columns {
                 .map(|&column| (column, objective(column)))
                 .collect(),
             set,
-            single_front: (franchise && names.has("quality"))
-                || (numbered.len() >= 2 && names.has("x1")),
+            single_front: (franchise && is_ours) || (numbered.len() >= 2 && names.has("x1")),
         })
     }
 }

@@ -100,8 +100,18 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, Line<'_>)> {
         text.split_terminator(end)
             .map(|line| match line.trim_start().as_bytes() {
                 [] => Line::Blank,
-                [b'#', ..] => Line::Comment,
+                [b'#', rest @ ..] if !is_spreadsheet_error(rest) => Line::Comment,
                 _ => Line::Row(line),
             }),
     )
+}
+
+/// Taking `#DIV/0!` in a first column for a remark would lose its row without a word.
+fn is_spreadsheet_error(after_sign: &[u8]) -> bool {
+    let length = after_sign
+        .iter()
+        .take_while(|byte| matches!(byte, b'A'..=b'Z' | b'/' | b'0'))
+        .count();
+    let (code, rest) = after_sign.split_at(length);
+    code == b"N/A" || (length > 0 && matches!(rest.first(), Some(b'!' | b'?')))
 }

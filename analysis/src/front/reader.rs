@@ -187,7 +187,7 @@ fn notes(layout: &Layout, columns: &Columns, options: &ReadOptions, sets: usize)
         }
         None if sets > 1 => {
             notes.push(format!(
-                "blank, # or header lines split the rows into {sets} sets"
+                "blank, # or header lines split the rows into {sets} sets; --union joins them"
             ));
         }
         _ => {}

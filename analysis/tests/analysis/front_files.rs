@@ -62,6 +62,8 @@ fn our_own_files_give_their_objectives_and_directions() {
             Points::from_rows(&[[-40.0, -50.0], [-60.0, 5.0]])
         );
     }
+    let cut = plain("x,y,quality,market_share\n1,2,3,40\n").unwrap_err();
+    assert!(cut.to_string().contains("no column \"profit\""));
     let standard = plain("x1,x2,f1,f2,f3\n9,9,1,2,3\n").unwrap();
     assert_eq!(standard.into_union(), Points::from_rows(&[[1.0, 2.0, 3.0]]));
 }
@@ -142,6 +144,8 @@ fn a_faulty_file_is_refused_with_its_line() {
         ("f1,f2\nabc,def\n3,4\n", 2, "\"abc\""),
         ("1,2\n3,\n5,6\n", 2, "finite"),
         ("nan nan\n1 2\n", 1, "finite"),
+        ("1,2\n#DIV/0!,3\n4,5\n", 2, "not a number"),
+        ("1,2\n#N/A,3\n4,5\n", 2, "finite"),
         ("1 2\n3 NaN\n", 2, "finite"),
         ("1 2\n-inf 1\n", 2, "finite"),
         ("1 2\n1e999 1\n", 2, "finite"),
