@@ -1,5 +1,6 @@
 //! Our records in the formats of other tools, a file for each.
 
+mod bencher;
 mod chrome;
 mod extrap;
 mod simgrid;
@@ -8,6 +9,7 @@ mod tau;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+pub use bencher::bencher;
 pub use chrome::chrome_trace;
 pub use extrap::extrap;
 pub use simgrid::simgrid;
@@ -25,6 +27,9 @@ pub enum Error {
     /// A run's records could not be read.
     #[error(transparent)]
     Read(#[from] femoea_probe::Error),
+    /// The runs could not be summed up.
+    #[error(transparent)]
+    Summary(#[from] crate::report::Error),
     /// The trace does not hold together.
     #[error(transparent)]
     Trace(#[from] ReplayError),

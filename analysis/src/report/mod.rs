@@ -15,7 +15,7 @@ mod opening;
 mod page;
 mod section;
 mod sections;
-mod study;
+pub(crate) mod study;
 mod table1;
 mod words;
 

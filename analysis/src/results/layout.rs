@@ -105,10 +105,13 @@ pub fn safe_name(name: &str) -> String {
     if plain == name && !name.is_empty() {
         return plain;
     }
-    // FNV-1a, because stored folders depend on a hash that never changes.
-    let hash = name.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-    });
     let stem = if plain.is_empty() { "name" } else { &plain };
-    format!("{stem}-{hash:016x}")
+    format!("{stem}-{:016x}", stable_hash(name))
+}
+
+/// FNV-1a, because stored folders depend on a hash that never changes.
+pub(crate) fn stable_hash(text: &str) -> u64 {
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    })
 }

@@ -13,10 +13,11 @@ use std::path::{Path, PathBuf};
 
 pub use certificate::{Certificate, Containment};
 pub use file::{ResultsError, read_json, write_atomically, write_json};
+pub(crate) use layout::stable_hash;
 pub use layout::{Layout, safe_name};
 pub use manifest::{Instance, Manifest, Variant};
 pub use record::{
-    Build, Cell, Clock, Conditions, Host, ObjectiveColumn, Purpose, Record, RunKey, Status,
+    Build, Cell, Clock, Conditions, Host, ObjectiveColumn, Purpose, Record, RunKey, Status, Timing,
 };
 
 /// The runs of one experiment.

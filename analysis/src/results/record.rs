@@ -65,6 +65,18 @@ pub enum Clock {
     Outside,
 }
 
+/// How a time was obtained, from the most direct way to the least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Timing {
+    /// Wall time, with a core for each rank.
+    Measured,
+    /// Replayed from traces as if each rank had a core.
+    Projected,
+    /// Wall time with more ranks than cores, which gives no efficiency.
+    Oversubscribed,
+}
+
 /// A column of `front.csv` that holds an objective.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ObjectiveColumn {

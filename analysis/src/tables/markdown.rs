@@ -2,7 +2,7 @@
 
 use super::{Caveat, Table};
 
-fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     let mut escaped = String::new();
     for letter in text.chars() {
         match letter {

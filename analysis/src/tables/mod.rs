@@ -6,6 +6,8 @@ mod latex;
 mod markdown;
 mod terminal;
 
+pub(crate) use markdown::escaped as markdown_text;
+
 use crate::charts::Provenance;
 
 /// A caveat on a value. Each has its own sign in every format, and a footnote.

@@ -3,10 +3,12 @@
 mod callgrind;
 mod certificate;
 mod charts;
-mod replay;
-mod scaling;
 mod front_files;
+mod history;
 mod indicators;
 mod published_fronts;
+mod regression;
+mod replay;
+mod scaling;
 mod stats;
 mod support;

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::front::{self, Maximise, Objective, Points, ReadOptions};
+use crate::front::{self, Objective, Points, ReadOptions};
 use crate::indicators;
 use crate::results::{Record, Results};
 
@@ -44,20 +44,7 @@ pub(crate) fn read(
     let Some(relative) = run.front() else {
         return Ok(None);
     };
-    let mut options = ReadOptions::default();
-    if !run.objectives.is_empty() {
-        let maximised = run
-            .objectives
-            .iter()
-            .filter(|objective| objective.maximised);
-        options.maximise =
-            Maximise::Columns(maximised.map(|objective| objective.name.clone()).collect());
-        options.columns = run
-            .objectives
-            .iter()
-            .map(|objective| objective.name.clone())
-            .collect();
-    }
+    let options = ReadOptions::for_objectives(&run.objectives);
     let bytes = std::fs::read(results.layout.root().join(&relative));
     let bytes = bytes.map_err(|error| format!("{relative}: {error}"))?;
     let file = front::read(&String::from_utf8_lossy(&bytes), &options);

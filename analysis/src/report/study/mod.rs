@@ -16,9 +16,11 @@ use std::collections::HashMap;
 use femoea_probe::Event;
 use rayon::prelude::*;
 
-pub(super) use averages::{Average, CellAverage, Row};
+pub(crate) use averages::{Average, CellAverage, Row};
 pub(super) use detail::{Detail, Procedure};
-pub(super) use run::{Run, Timing};
+pub(super) use run::Run;
+
+pub(super) use crate::results::Timing;
 
 use super::Error;
 use crate::charts::{Colour, Provenance};
@@ -28,7 +30,7 @@ use focus::Focus;
 use fronts::Yardstick;
 use run::Standards;
 
-pub(super) struct Study<'a> {
+pub(crate) struct Study<'a> {
     pub(super) results: &'a Results,
     pub(super) manifest: &'a Manifest,
     pub(super) yardsticks: HashMap<&'a str, Yardstick>,
@@ -37,7 +39,7 @@ pub(super) struct Study<'a> {
     pub(super) faults: Vec<String>,
     pub(super) runs: Vec<Run<'a>>,
     /// By variant, instance, M and P, in the experiment's order.
-    pub(super) cells: Vec<CellAverage<'a>>,
+    pub(crate) cells: Vec<CellAverage<'a>>,
     pub(super) rows: Vec<Row<'a>>,
     /// Every procedure's name, in order of first appearance.
     pub(super) procedures: Vec<String>,
@@ -76,7 +78,7 @@ fn certificates<'a>(
 }
 
 impl<'a> Study<'a> {
-    pub(super) fn of(results: &'a Results) -> Result<Self, Error> {
+    pub(crate) fn of(results: &'a Results) -> Result<Self, Error> {
         let mut faults = Vec::new();
         let (yardsticks, certificates) = (yardsticks(results), certificates(results, &mut faults)?);
         let simulations = results

@@ -5,16 +5,8 @@ use femoea_probe::{Profile, Trace};
 use super::fronts::{Quality, Yardstick};
 use crate::charts::Provenance;
 use crate::report::Error;
-use crate::results::{Certificate, Record, Results, Status};
+use crate::results::{Certificate, Record, Results, Status, Timing};
 use crate::trace::{Explanation, explain};
-
-/// How a time was obtained, from the most direct way to the least.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Timing {
-    Measured,
-    Projected,
-    Oversubscribed,
-}
 
 impl Timing {
     pub(crate) fn name(self) -> &'static str {

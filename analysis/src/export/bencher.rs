@@ -1,0 +1,52 @@
+//! Each cell's means as the report has them, with 95 % intervals, in Bencher's metric format.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::Error;
+use crate::bencher::{Benchmarks, Estimate};
+use crate::regression::Metric;
+use crate::report::study::{Average, Study};
+use crate::results::{Cell, Results};
+
+/// Writes `bencher.json` into `out`.
+pub fn bencher(results: &Results, out: &Path) -> Result<(), Error> {
+    let study = Study::of(results)?;
+    let averages: HashMap<&Cell, Average> = study
+        .cells
+        .iter()
+        .map(|cell| (cell.key, cell.average))
+        .collect();
+    let mut benchmarks = Benchmarks::default();
+    for (&cell, average) in &averages {
+        let sequential = averages.get(&Cell {
+            ranks: 1,
+            ..cell.clone()
+        });
+        // The relative errors of a quotient's parts add in squares.
+        let efficiency = average.efficiency.filter(|_| cell.ranks > 1);
+        let efficiency_margin = || {
+            let relative = |of: &Average| Some(margin(of.time_sd?, of.finished)? / of.time_s?);
+            Some(efficiency? * relative(average)?.hypot(relative(sequential?)?))
+        };
+        let around = |deviation: Option<f64>| margin(deviation?, average.finished);
+        for (metric, value, margin) in [
+            (Metric::Efficiency, efficiency, efficiency_margin()),
+            (Metric::Time, average.time_s, around(average.time_sd)),
+            (Metric::Hypervolume, average.hypervolume, around(average.sd)),
+        ] {
+            let Some(value) = value else { continue };
+            let interval = margin.map(|margin| [(value - margin).max(0.0), value + margin]);
+            benchmarks.add(cell, metric, average.timing, Estimate { value, interval });
+        }
+    }
+    super::write(&out.join("bencher.json"), &benchmarks.to_json())
+}
+
+/// Half the width of Student's 95 % interval for a mean.
+fn margin(deviation: f64, runs: usize) -> Option<f64> {
+    let student = StudentsT::new(0.0, 1.0, runs as f64 - 1.0).ok()?;
+    Some(student.inverse_cdf(0.975) * deviation / (runs as f64).sqrt())
+}

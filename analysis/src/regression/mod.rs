@@ -1,0 +1,37 @@
+//! Decides whether one revision of a program is worse than another, and finds changes in history.
+//!
+//! The evidence is pairs: both revisions run a cell with the same seed, one after the other, in an
+//! order that a coin decides. If the revisions are alike, each pair is then a fair coin toss
+//! however the machine's load comes and goes, and the rules assume nothing more.
+//!
+//! ```
+//! use femoea_analysis::regression::{CellPairs, Comparison, Rules, Sample, Verdict};
+//! use femoea_analysis::results::{Cell, Timing};
+//!
+//! let cell = Cell { variant: "mine".into(), instance: "town".into(), points: 400, ranks: 1 };
+//! let mut evidence = [CellPairs::new(cell, Timing::Measured)];
+//! let rules = Rules::default();
+//! while Comparison::judge(&evidence, &rules).cells[0].wants_more_pairs {
+//!     evidence[0].push(Ok(Sample::new(1.0)), Ok(Sample::new(1.2)));
+//! }
+//! assert_eq!(Comparison::judge(&evidence, &rules).verdict, Verdict::Regression);
+//! ```
+
+mod boundary;
+mod comparison;
+mod evidence;
+mod explanation;
+mod finding;
+pub mod history;
+mod readings;
+mod render;
+mod rules;
+mod trade_offs;
+
+pub use comparison::{CellVerdict, Comparison, Failures};
+pub use evidence::{CellPairs, Count, Sample};
+pub use explanation::{CountChange, ProcedureChange};
+pub use finding::{Finding, Interval, Reason};
+pub use readings::Readings;
+pub use render::Heading;
+pub use rules::{Metric, Rules, Sizes, Verdict};

@@ -1,0 +1,157 @@
+//! The store of measured commits, its change points and its page.
+
+use std::fs;
+use std::path::Path;
+
+use femoea_analysis::regression::history::{Commit, Entry, Key, Outcome, Store, Track, write_page};
+use femoea_analysis::regression::{Metric, Readings, Rules, Verdict};
+
+use crate::regression::{NoisyMachine, cells, program};
+
+fn entry(machine_name: &str, depth: u64, outcome: Outcome) -> Entry {
+    let (mut key, mut commit) = (Key::default(), Commit::default());
+    (key.experiment, key.machine) = ("../gate".into(), machine_name.into());
+    (commit.id, commit.depth) = (format!("{depth:07}{:033}", 0), depth);
+    commit.subject = format!("Change <script>{depth}");
+    Entry::new(key, commit, 1000 - depth, "threads".into(), outcome)
+}
+
+/// A commit for each slowdown of T(2), on a machine whose speed changes from day to day.
+fn series(machine_name: &str, seed: u64, slowdowns: impl Iterator<Item = f64>) -> Vec<Entry> {
+    let mut machine = NoisyMachine::new(seed, 0.02);
+    let measure = |(depth, slowdown): (u64, f64)| {
+        let mut evidence = cells(1);
+        for _ in 0..12 {
+            for cell in &mut evidence {
+                let ranks = cell.cell.ranks;
+                machine.add_pair(
+                    cell,
+                    program([1.0; 2], ranks),
+                    program([1.0, slowdown], ranks),
+                );
+            }
+        }
+        entry(
+            machine_name,
+            depth,
+            Outcome::Measured(Readings::of(&evidence)),
+        )
+    };
+    (0..).zip(slowdowns).map(measure).collect()
+}
+
+fn changes_in_time(entries: &[Entry]) -> Vec<(u64, Verdict)> {
+    let tracks = Track::all(entries, &Rules::default());
+    let changes = tracks.iter().flat_map(|track| &track.changes);
+    let of_time = changes.filter(|change| change.metric == Metric::Time);
+    of_time
+        .map(|change| (change.commit.depth, change.verdict))
+        .collect()
+}
+
+#[test]
+fn a_drifting_machine_alone_makes_no_change_point() {
+    for seed in 0..20 {
+        let tracks = Track::all(&series("a", seed, [1.0; 30].into_iter()), &Rules::default());
+        assert_eq!(tracks[0].changes, []);
+        assert!(!tracks[0].too_few_runs);
+    }
+}
+
+#[test]
+fn a_step_and_a_spike_are_found_at_their_commits() {
+    let slowdown = |depth| match depth {
+        7 => 1.3,
+        20.. => 1.12,
+        _ => 1.0,
+    };
+    let expected = [
+        (7, Verdict::Regression),
+        (8, Verdict::Improvement),
+        (20, Verdict::Regression),
+    ];
+    let found = (0..20)
+        .filter(|&seed| changes_in_time(&series("a", seed, (0..30).map(slowdown))) == expected);
+    assert!(found.count() >= 19);
+}
+
+#[test]
+fn a_creep_of_one_per_cent_a_commit_adds_up_to_changes() {
+    let changes = changes_in_time(&series("a", 1, (0..30).map(|depth| 1.01_f64.powi(depth))));
+    assert!(changes.len() >= 2 && changes.iter().all(|change| change.1 == Verdict::Regression));
+}
+
+#[test]
+fn two_machines_are_never_joined() {
+    let mut entries = series("a", 1, [1.0; 5].into_iter());
+    entries.extend(series("b", 2, [1.5; 10].into_iter()).split_off(5));
+    assert_eq!(Track::all(&entries, &Rules::default()).len(), 2);
+    assert_eq!(changes_in_time(&entries), []);
+}
+
+#[test]
+fn a_change_behind_a_skipped_commit_names_the_last_commit_measured() {
+    let mut entries = series("a", 1, [1.0, 1.0, 1.0, 1.0, 1.5, 1.5].into_iter());
+    entries[3] = entry("a", 3, Outcome::Skipped("does not build".into()));
+    let track = &Track::all(&entries, &Rules::default())[0];
+    assert_eq!(
+        (track.changes[0].commit.depth, &track.changes[0].after),
+        (4, &entries[2].commit.id)
+    );
+    assert!(track.to_terminal().contains("does not build"));
+}
+
+#[test]
+fn a_store_keeps_every_measurement_and_survives_a_damaged_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut store = Store::open(folder.path()).unwrap();
+    let entries = [1, 2].map(|seed| series("my/machine", seed, [1.0].into_iter()).remove(0));
+    entries
+        .iter()
+        .for_each(|entry| store.append(entry.clone()).unwrap());
+    let stray = folder.path().join("commits/x/y/z.json");
+    fs::create_dir_all(stray.parent().unwrap()).unwrap();
+    fs::write(&stray, "<<<<<<< HEAD").unwrap();
+
+    let read = Store::open(folder.path()).unwrap();
+    assert!(read.entries.len() == 2 && entries.iter().all(|entry| read.entries.contains(entry)));
+    assert!(read.damaged[0].contains("z.json"));
+
+    fs::write(&stray, r#"{"format": 2}"#).unwrap();
+    assert!(
+        Store::open(folder.path())
+            .unwrap_err()
+            .to_string()
+            .contains("upgrade")
+    );
+}
+
+#[test]
+fn the_first_format_is_still_read() {
+    let store =
+        Store::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/history-1"))
+            .unwrap();
+    let [skipped, measured] = &store.entries[..] else {
+        panic!("{:?}", store.damaged)
+    };
+    assert_eq!(skipped.outcome, Outcome::Skipped("does not build".into()));
+    assert_eq!(measured.readings()[0].pairs[&Metric::Time], [[0.5, 0.625]]);
+}
+
+#[test]
+fn the_page_marks_changes_and_keeps_subjects_as_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let entries = series(
+        "a",
+        1,
+        (0..12).map(|depth| if depth < 8 { 1.0 } else { 1.2 }),
+    );
+    let page = write_page(&Track::all(&entries, &Rules::default()), folder.path()).unwrap();
+    let page = fs::read_to_string(page).unwrap();
+    assert_eq!(page.matches("<svg").count(), 4);
+    assert_eq!(
+        page.matches("change point\n").count() + page.matches("change point<").count(),
+        2
+    );
+    assert!(page.contains("Change &lt;script&gt;8") && !page.contains("<script>"));
+}
