@@ -10,6 +10,7 @@ mod fingerprint;
 mod host;
 mod interrupt;
 mod launch;
+mod regression;
 mod simulation;
 mod slurm;
 mod study;

@@ -1,15 +1,17 @@
 //! The subcommands, a file each.
 
+mod compare;
 mod completions;
 mod doctor;
 mod generate;
+mod history;
+mod indicators;
 mod init;
 mod report;
 mod run;
 mod solve;
 
 use femoea_solver::cli::{GenerateArgs, SolveArgs};
-mod indicators;
 
 use crate::exit::Exit;
 
@@ -29,6 +31,10 @@ pub(crate) enum Command {
     Doctor(doctor::Args),
     /// Compute hypervolume, IGD, epsilon, spread and spacing for a front file
     Indicators(indicators::Args),
+    /// Judge whether one git revision is slower, less efficient or worse than another
+    Compare(compare::Args),
+    /// Record and show measurements across commits, or bisect them
+    History(history::Args),
     /// Print a script that completes femoea's commands in your shell
     Completions(completions::Args),
 }
@@ -43,6 +49,8 @@ impl Command {
             Self::Generate(args) => generate::run(&args),
             Self::Doctor(args) => doctor::run(&args),
             Self::Indicators(args) => indicators::run(&args),
+            Self::Compare(args) => compare::run(&args),
+            Self::History(args) => history::run(&args),
             Self::Completions(args) => completions::run(&args),
         }
     }

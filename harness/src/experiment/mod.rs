@@ -23,6 +23,7 @@ pub(crate) use file::{
 };
 use file::{ExperimentFile, VariantTable, Versioned};
 pub(crate) use instance::Instance;
+pub(crate) use limit::TimeLimit;
 pub(crate) use variant::{Kind, Variant};
 
 const FORMAT: u32 = 1;

@@ -72,8 +72,7 @@ impl Finished {
         };
         let has_front = front_path.exists();
         if has_front {
-            let mut options = ReadOptions::default();
-            options.columns = run.objectives.iter().map(|it| it.name.clone()).collect();
+            let options = ReadOptions::for_objectives(&run.objectives);
             front::read(&text::read(&front_path)?, &options).context(FRONT_FILE)?;
         }
         Ok(Self {

@@ -72,6 +72,11 @@ impl Child {
         self
     }
 
+    pub(crate) fn env_remove(mut self, key: impl AsRef<OsStr>) -> Self {
+        self.command.env_remove(key);
+        self
+    }
+
     /// Confines the whole tree to one core.
     pub(crate) fn one_core(mut self, wanted: bool) -> Self {
         self.options.extend(wanted.then_some("--one-core"));

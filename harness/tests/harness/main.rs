@@ -3,10 +3,12 @@
 mod changes;
 mod commands;
 mod faults;
+mod indicators;
 mod kills;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod own_program;
+mod revisions;
 mod run;
 mod slurm;
 mod support;

@@ -1,0 +1,163 @@
+//! The programs of a revision, built once and then found in the cache.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail};
+
+use super::Session;
+use super::checkout::check_out;
+use super::git::{LOCATING_VARIABLES, Revision};
+use crate::experiment::{Kind, LauncherChoice, MpiTable, Variant};
+use crate::host::{path_text, resolve_program};
+use crate::interrupt;
+use crate::launch::{Origin, Target};
+use crate::supervise::Child;
+
+const SOLVER: &str = "femoea-solver";
+
+/// A revision that cannot be measured, through no fault of the machine or the experiment.
+#[derive(Debug, thiserror::Error)]
+#[error("{revision} {summary}: {detail}")]
+pub(super) struct Unusable {
+    revision: String,
+    /// Without paths or output, so fit for a shared history.
+    pub(super) summary: &'static str,
+    detail: String,
+}
+
+/// A revision that is ready to run.
+pub(crate) struct Built {
+    pub(super) revision: Revision,
+    /// One for each variant of the experiment.
+    pub(super) targets: Vec<Target>,
+}
+
+impl Built {
+    pub(super) fn launchers(&self) -> String {
+        let mut launchers: Vec<String> = self.targets.iter().map(Target::launcher).collect();
+        launchers.dedup();
+        launchers.join("; ")
+    }
+}
+
+impl Session {
+    /// Builds what each variant needs. If the revision is at fault, the error is an [`Unusable`].
+    pub(crate) fn build(&self, revision: Revision) -> Result<Built> {
+        let target = |variant: &Variant| {
+            let target = match variant.kind {
+                Kind::Solver { binary: None, .. } if variant.build.is_none() => {
+                    let solver = self.build_solver(&revision, variant)?;
+                    Target::new(&self.experiment, variant, Origin::Solver(&solver))
+                }
+                Kind::Solver { binary: None, .. } => bail!(
+                    "variant {:?} has a `build`; name the binary that it makes with `solver`",
+                    variant.name
+                ),
+                _ => {
+                    let folder = self.build_checkout(&revision, variant)?;
+                    Target::new(&self.experiment, variant, Origin::Checkout(&folder))
+                }
+            };
+            interrupt::check()?;
+            target.map_err(|error| unusable(&revision, "cannot be started", format!("{error:#}")))
+        };
+        let targets = self
+            .experiment
+            .variants
+            .iter()
+            .map(target)
+            .collect::<Result<_>>()?;
+        Ok(Built { revision, targets })
+    }
+
+    fn build_solver(&self, revision: &Revision, variant: &Variant) -> Result<PathBuf> {
+        let cargo =
+            resolve_program("cargo", Path::new("/")).context("building the solver needs Rust")?;
+        let mut command = vec![path_text(&cargo)?];
+        command
+            .extend(["build", "--release", "--package", SOLVER, "--bin", SOLVER].map(String::from));
+        let with_mpi = match variant.launcher {
+            LauncherChoice::Threads => false,
+            LauncherChoice::Auto => {
+                cfg!(feature = "mpi") || self.experiment.mpi != MpiTable::default()
+            }
+            _ => true,
+        };
+        command.extend(with_mpi.then(|| "--features=mpi".to_owned()));
+        let compiler = Child::new(&["rustc".to_owned(), "-vV".to_owned()], &self.cache.root)
+            .run()?
+            .output;
+
+        let key = format!("{} {:?} {compiler}", revision.key(), &command[1..]);
+        let folder = self.cache.entry(&key, |folder| {
+            let (source, target) = (
+                self.cache.root.join("source"),
+                self.cache.root.join("target"),
+            );
+            note!("Building the solver of {revision}.");
+            check_out(&self.repository, revision, &source)?;
+            if !source.join("Cargo.toml").exists() {
+                let detail =
+                    "there is no Cargo.toml; give your own program a variant with `command`";
+                return Err(unusable(revision, "has no solver", detail.to_owned()));
+            }
+            command.push(format!("--target-dir={}", path_text(&target)?));
+            run_build(revision, &command, &source)?;
+            let binary = target.join("release").join(SOLVER);
+            let copied = fs::copy(&binary, folder.join(SOLVER));
+            copied
+                .map(drop)
+                .with_context(|| format!("cannot copy {}", binary.display()))
+        })?;
+        Ok(folder.join(SOLVER))
+    }
+
+    /// Returns the checkout's counterpart of the experiment's folder, or its top if the experiment
+    /// lies outside the repository.
+    fn build_checkout(&self, revision: &Revision, variant: &Variant) -> Result<PathBuf> {
+        let base = self.experiment.base.canonicalize()?;
+        let inner = Path::new("tree").join(
+            base.strip_prefix(&self.repository.root)
+                .unwrap_or(Path::new("")),
+        );
+        let key = format!("{} {:?} {inner:?}", revision.key(), variant.build);
+        let folder = self.cache.entry(&key, |folder| {
+            check_out(&self.repository, revision, &folder.join("tree"))?;
+            fs::create_dir_all(folder.join(&inner))?;
+            let Some(build) = &variant.build else {
+                return Ok(());
+            };
+            note!("Building variant {:?} of {revision}.", variant.name);
+            run_build(revision, build, &folder.join(&inner))
+        })?;
+        Ok(folder.join(inner))
+    }
+}
+
+fn run_build(revision: &Revision, command: &[String], folder: &Path) -> Result<()> {
+    const SHOWN_LINES: usize = 25;
+    let child = LOCATING_VARIABLES
+        .iter()
+        .fold(Child::new(command, folder), Child::env_remove);
+    let ended = child.run()?;
+    let Some(failure) = ended.failure else {
+        return Ok(());
+    };
+    let lines: Vec<&str> = ended.output.lines().collect();
+    let last = lines[lines.len().saturating_sub(SHOWN_LINES)..].iter();
+    let output: String = last.map(|line| format!("\n    | {line}")).collect();
+    Err(unusable(
+        revision,
+        "does not build",
+        format!("`{}`: {failure}{output}", command.join(" ")),
+    ))
+}
+
+fn unusable(revision: &Revision, summary: &'static str, detail: String) -> anyhow::Error {
+    anyhow!(Unusable {
+        revision: revision.to_string(),
+        summary,
+        detail
+    })
+}

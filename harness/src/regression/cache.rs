@@ -1,0 +1,136 @@
+//! The folder in which builds are kept.
+//!
+//! ```text
+//! CACHE/source/, target/     one checkout and Cargo folder for all builds of the solver
+//! CACHE/builds/KEY/          a solver's binary, or a checkout in which a variant's `build` ran
+//! CACHE/builds/KEY/finished  written last, and again at each use
+//! ```
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{env, thread};
+
+use anyhow::{Context, Result};
+
+use super::checkout::remove;
+use crate::{fingerprint, interrupt};
+
+const FINISHED: &str = "finished";
+/// The builds kept. Those used longest ago go first.
+const KEPT: usize = 100;
+/// Variables that change what a compiler makes of the same files, by the start of their names.
+const BUILD_VARIABLES: [&str; 13] = [
+    "RUSTFLAGS",
+    "RUSTUP_TOOLCHAIN",
+    "CARGO_ENCODED_RUSTFLAGS",
+    "CARGO_PROFILE_",
+    "CARGO_BUILD_RUST",
+    "CC",
+    "CXX",
+    "FC",
+    "CFLAGS",
+    "CPPFLAGS",
+    "FFLAGS",
+    "LDFLAGS",
+    "MPICC",
+];
+
+pub(super) struct Cache {
+    pub(super) root: PathBuf,
+}
+
+impl Cache {
+    pub(super) fn open(chosen: Option<&Path>) -> Result<Self> {
+        let variable = |name| {
+            env::var_os(name)
+                .filter(|value| !value.is_empty())
+                .map(PathBuf::from)
+        };
+        let usual =
+            || variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")));
+        // A folder of our own within the chosen one, because things in it get deleted.
+        let root = (chosen
+            .map(Path::to_owned)
+            .or_else(|| variable("FEMOEA_CACHE"))
+            .or_else(usual))
+        .context("there is no home folder to cache builds in; give --cache")?
+        .join("femoea-revisions");
+        let created = fs::create_dir_all(root.join("builds")).and_then(|()| {
+            // Keeps a cache within a repository out of its work tree's changes.
+            fs::write(root.join(".gitignore"), "*\n")?;
+            root.canonicalize()
+        });
+        Ok(Self {
+            root: created
+                .with_context(|| format!("cannot create {}; give --cache", root.display()))?,
+        })
+    }
+
+    /// The folder for `key`, which `fill` fills unless an earlier call finished doing so.
+    pub(super) fn entry(
+        &self,
+        key: &str,
+        fill: impl FnOnce(&Path) -> Result<()>,
+    ) -> Result<PathBuf> {
+        let mut settings: Vec<_> = env::vars_os()
+            .filter(|(name, _)| {
+                BUILD_VARIABLES
+                    .iter()
+                    .any(|start| name.to_string_lossy().starts_with(start))
+            })
+            .collect();
+        settings.sort();
+        let folder = self
+            .root
+            .join("builds")
+            .join(fingerprint::of_text(&format!("{key} {settings:?}")));
+        let _lock = self.lock()?;
+        if !folder.join(FINISHED).exists() {
+            self.make_room()?;
+            fs::create_dir_all(&folder)?;
+            fill(&folder)?;
+        }
+        fs::write(folder.join(FINISHED), key)?;
+        Ok(folder)
+    }
+
+    fn lock(&self) -> Result<File> {
+        let lock = File::create(self.root.join("lock"))?;
+        let mut has_told = false;
+        while let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            if !std::mem::replace(&mut has_told, true) {
+                note!(
+                    "Waiting for another femoea that is building in {}.",
+                    self.root.display()
+                );
+            }
+            interrupt::check()?;
+            thread::sleep(Duration::from_millis(100));
+        }
+        Ok(lock)
+    }
+
+    /// Removes unfinished builds, and the oldest beyond [`KEPT`].
+    fn make_room(&self) -> Result<()> {
+        let mut builds = Vec::new();
+        for entry in fs::read_dir(self.root.join("builds"))? {
+            let folder = entry?.path();
+            builds.push((
+                folder
+                    .join(FINISHED)
+                    .metadata()
+                    .and_then(|it| it.modified())
+                    .ok(),
+                folder,
+            ));
+        }
+        builds.sort_by(|a, b| b.cmp(a));
+        for (index, (used, folder)) in builds.iter().enumerate() {
+            if used.is_none() || index + 1 >= KEPT {
+                remove(folder).with_context(|| format!("cannot remove {}", folder.display()))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,53 @@
+//! Instruction counts from the simulator, for the first pair of each cell.
+
+use anyhow::Result;
+use femoea_analysis::regression::{Comparison, Count};
+use femoea_probe::{Event, Profile};
+
+use super::pairs::Measured;
+use super::{Built, Session};
+use crate::launch::{Batch, Outcome};
+use crate::simulation::simulate;
+
+/// How many times its usual time limit a run gets under valgrind.
+const SLOWDOWN: u32 = 100;
+
+impl Session {
+    pub(crate) fn count_instructions(
+        &self,
+        revisions: [&Built; 2],
+        measured: &mut Measured,
+    ) -> Result<()> {
+        let (scratch, caches) = (self.scratch()?, &self.experiment.simulation.caches);
+        note!("Counting instructions under valgrind.");
+        for (index, cell) in measured.evidence.iter_mut().enumerate() {
+            let Some([Ok(base), Ok(new)]) = cell.pairs.first_mut() else {
+                continue;
+            };
+            for (side, sample) in [base, new].into_iter().enumerate() {
+                let target = self.target(revisions[side], &cell.cell);
+                let out = scratch.path().join(format!("{index}-{side}"));
+                let task = self.task(&cell.cell, self.experiment.seed, out);
+                let time_limit = Batch::new(target, cell.cell.ranks)
+                    .time_limit
+                    .saturating_mul(SLOWDOWN);
+                let count = match simulate(target, cell.cell.ranks, &task, caches, time_limit)? {
+                    Outcome::Finished(_) => Profile::read(&task.out)?
+                        .and_then(|profile| profile.total(Event::Instructions))
+                        .ok_or_else(|| "it left no profile".to_owned()),
+                    Outcome::Failed(failure) => Err(failure.reason),
+                };
+                match count {
+                    Ok(count) => _ = sample.counts.insert(Count::SimulatedInstructions, count),
+                    Err(reason) => measured.notes.push(format!(
+                        "No instructions were counted for {} of {}: {reason}.",
+                        cell.cell.variant, revisions[side].revision
+                    )),
+                }
+            }
+        }
+        measured.notes.dedup();
+        measured.comparison = Comparison::judge(&measured.evidence, &measured.comparison.rules);
+        Ok(())
+    }
+}

@@ -1,0 +1,380 @@
+//! `compare` and `history`, on a scratch repository whose program reports invented times.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::SystemTime;
+
+use rustix::process::{Pid, Signal, kill_process_group};
+use serde_json::Value;
+
+use crate::support::{DIRECT, FEMOEA, Output, Scratch, eventually, expect};
+
+const GRID: &str = "instances = ['a']\npoints = [10]\nranks = [1]\nruns = 1\n";
+const VARIANT: &str = r#"
+[[variant]]
+name = "mine"
+command = ["sh", "built.sh", "{out}"]
+build = ["sh", "build.sh"]
+"#;
+const PROGRAM: &str = r#"echo "{\"time_s\": $(cat time)}" > "$1/run.json""#;
+
+struct Project(Scratch);
+
+impl Project {
+    /// The experiment lies in a subfolder, where the program is built and run.
+    fn new() -> Self {
+        let project = Self(Scratch::new());
+        project.write("bench/e.toml", &format!("{DIRECT}{GRID}{VARIANT}"));
+        project.write("bench/program.sh", PROGRAM);
+        project.write(
+            "bench/build.sh",
+            "echo >> \"$TMPDIR/builds\"; cp program.sh built.sh",
+        );
+        project.git(&["init", "--quiet", "--initial-branch=main"]);
+        project.commit_time("1.0");
+        project
+    }
+
+    fn write(&self, name: &str, content: &str) {
+        self.0.write(&format!("my repo/{name}"), content);
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = self.0.program(program);
+        command
+            .current_dir(self.0.path("my repo"))
+            .env("FEMOEA_CACHE", self.0.path("cache"));
+        command.env("GIT_CONFIG_GLOBAL", "/dev/null");
+        command
+    }
+
+    fn git(&self, arguments: &[&str]) -> String {
+        let identity = [
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@example.invalid",
+        ];
+        expect(self.command("git").args(identity).args(arguments), 0)
+            .stdout
+            .trim()
+            .to_owned()
+    }
+
+    fn commit(&self, subject: &str) -> String {
+        self.git(&["add", "--all"]);
+        self.git(&["commit", "--quiet", "--allow-empty", "--message", subject]);
+        self.git(&["rev-parse", "HEAD"])
+    }
+
+    fn commit_time(&self, time: &str) -> String {
+        self.write("bench/time", time);
+        self.commit(&format!("Take {time} s"))
+    }
+
+    /// A commit that does not build, which the next commit mends.
+    fn commit_broken(&self) -> String {
+        let build = self.0.read("my repo/bench/build.sh");
+        self.write("bench/build.sh", "echo missing semicolon; exit 1");
+        let id = self.commit("Break the build");
+        self.write("bench/build.sh", &build);
+        id
+    }
+
+    #[track_caller]
+    fn femoea(&self, line: &str, status: i32) -> Output {
+        let line = line.replace(" -e", " --experiment bench/e.toml");
+        expect(self.command(FEMOEA).args(line.split(' ')), status)
+    }
+
+    #[track_caller]
+    fn json(&self, line: &str, status: i32) -> Value {
+        serde_json::from_str(&self.femoea(&format!("{line} --json"), status).stdout).unwrap()
+    }
+
+    /// Every file of the work tree and of `.git`, with the time of its last change.
+    fn snapshot(&self) -> BTreeMap<PathBuf, SystemTime> {
+        fn visit(path: &Path, found: &mut BTreeMap<PathBuf, SystemTime>) {
+            found.insert(
+                path.to_owned(),
+                path.metadata().unwrap().modified().unwrap(),
+            );
+            fs::read_dir(path)
+                .into_iter()
+                .flatten()
+                .for_each(|it| visit(&it.unwrap().path(), found));
+        }
+        let mut found = BTreeMap::new();
+        visit(&self.0.path("my repo"), &mut found);
+        found
+    }
+}
+
+#[test]
+fn a_slower_commit_exits_1_and_each_revision_is_built_once() {
+    let project = Project::new();
+    project.commit_time("1.25");
+    let slower = project.json("compare HEAD~ HEAD -e --out ../out", 1);
+    assert_eq!(slower["verdict"], "regression");
+    assert_eq!(slower["cells"][0]["findings"][0]["change"], 0.25);
+    assert!(project.0.read("out/compare.md").contains("T(1) +25.0 %"));
+    assert!(
+        project
+            .0
+            .read("out/bencher.json")
+            .contains("\"value\": 1.25")
+    );
+
+    assert_eq!(
+        project.json("compare HEAD HEAD~ -e", 0)["verdict"],
+        "improvement"
+    );
+    assert_eq!(
+        project.json("compare HEAD~ HEAD -e --min-change 30", 0)["verdict"],
+        "no-change"
+    );
+    let few = project
+        .femoea("compare HEAD~ HEAD -e --max-pairs 3", 0)
+        .stdout;
+    assert!(
+        few.contains("Verdict: inconclusive") && few.contains("too few runs"),
+        "{few}"
+    );
+    assert_eq!(project.0.read("builds").lines().count(), 2);
+}
+
+#[test]
+fn the_work_tree_is_measured_as_it_stands_and_left_untouched() {
+    let project = Project::new();
+    project.write("bench/gone", "");
+    project.commit("Add a file");
+    fs::remove_file(project.0.path("my repo/bench/gone")).unwrap();
+    project.write(
+        "bench/program.sh",
+        &format!(
+            "test ! -e gone && {}",
+            PROGRAM.replace("cat time", "cat 'new time'")
+        ),
+    );
+    project.git(&["add", "bench/program.sh"]);
+    project.write("bench/new time", "2.0");
+
+    let before = project.snapshot();
+    assert_eq!(
+        project.json("compare main . -e", 1)["cells"][0]["findings"][0]["new"],
+        2.0
+    );
+    assert_eq!(project.snapshot(), before);
+    project.write("bench/new time", "1.0");
+    assert_eq!(project.json("compare main -e", 0)["verdict"], "no-change");
+}
+
+#[test]
+fn a_revision_that_is_unknown_or_does_not_build_is_reported_as_that() {
+    let project = Project::new();
+    project.commit_broken();
+    project
+        .femoea("compare HEAD~ nowhere -e", 2)
+        .complains(&["unknown revision \"nowhere\""]);
+    project
+        .femoea("compare HEAD~ HEAD -e", 2)
+        .complains(&["does not build", "missing semicolon"]);
+}
+
+#[test]
+fn a_revision_that_crashes_is_a_regression_but_a_base_that_does_is_an_error() {
+    let project = Project::new();
+    project.write("bench/program.sh", "echo out of range; exit 3");
+    project.commit("Crash");
+    let output = project.femoea("compare HEAD~ HEAD -e", 1);
+    output.complains(&["out of range"]);
+    assert!(
+        output.stdout.contains("the new revision fails"),
+        "{}",
+        output.stdout
+    );
+    project
+        .femoea("compare HEAD HEAD~ -e", 2)
+        .complains(&["nothing to compare"]);
+}
+
+#[test]
+fn a_faster_commit_with_a_worse_front_is_a_regression() {
+    let project = Project::new();
+    project.write(
+        "bench/program.sh",
+        &format!("{PROGRAM}; cp front.csv \"$1\""),
+    );
+    project.write("bench/front.csv", "1,4\n2,2\n4,1\n");
+    project.commit("Write a front");
+    project.write("bench/front.csv", "1,4\n4,1\n");
+    project.commit_time("0.5");
+    assert!(
+        project
+            .femoea("compare HEAD~ HEAD -e", 1)
+            .stdout
+            .contains("bought with a worse front")
+    );
+}
+
+#[test]
+fn bad_settings_are_refused_before_anything_is_built() {
+    let project = Project::new();
+    project
+        .femoea("compare HEAD -e --min-change speed=5", 2)
+        .complains(&["the quantities are"]);
+    project
+        .femoea("compare HEAD -e --alpha -1", 2)
+        .complains(&["alpha is -1"]);
+    project.write(
+        "bench/e.toml",
+        &format!("{DIRECT}{GRID}[compare]\nmax_pair = 3\n{VARIANT}"),
+    );
+    project
+        .femoea("compare HEAD -e", 2)
+        .complains(&["e.toml: [compare]", "max_pair"]);
+    assert_eq!(project.0.read("builds"), "");
+}
+
+#[test]
+fn ctrl_c_in_a_build_or_a_run_leaves_no_trace_and_no_half_built_revision() {
+    for script in ["bench/build.sh", "bench/program.sh"] {
+        let project = Project::new();
+        let hang = "test -e \"$TMPDIR/hung\" || { touch \"$TMPDIR/hung\"; sleep 600; }\n";
+        project.write(
+            script,
+            &(hang.to_owned() + &project.0.read(&format!("my repo/{script}"))),
+        );
+        let before = project.snapshot();
+        let mut command = project.command(FEMOEA);
+        command.args(["compare", "HEAD", ".", "--experiment", "bench/e.toml"]);
+        let mut child = command
+            .process_group(0)
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        eventually("the script hangs", || project.0.path("hung").exists());
+        kill_process_group(Pid::from_child(&child), Signal::INT).unwrap();
+
+        assert!(!child.wait().unwrap().success());
+        project.0.await_no_process();
+        assert_eq!(project.snapshot(), before);
+        assert_eq!(project.json("compare HEAD . -e", 0)["verdict"], "no-change");
+    }
+}
+
+#[test]
+fn bisection_finds_a_planted_commit_among_sixteen_past_one_that_does_not_build() {
+    let project = Project::new();
+    let commit = |number| match number {
+        8 => project.commit_broken(),
+        ..11 => project.commit_time("1.0"),
+        _ => project.commit_time("1.1"),
+    };
+    let commits: Vec<String> = (1..=16).map(commit).collect();
+    assert_eq!(
+        project.json("history bisect HEAD~16 HEAD -e", 0)["first_bad"]["id"],
+        commits[10]
+    );
+    assert!(
+        project
+            .femoea("history bisect HEAD~2 HEAD -e", 1)
+            .stdout
+            .contains("no regression to bisect")
+    );
+    project
+        .femoea("history bisect HEAD HEAD~2 -e", 2)
+        .complains(&["not an ancestor"]);
+}
+
+#[test]
+fn history_goes_on_past_bad_revisions_finds_the_change_and_resumes() {
+    let project = Project::new();
+    let broken = project.commit_broken();
+    project.commit_time("1.0");
+    let slow = project.commit_time("1.5");
+    let record = "history record -e --store ../store --pairs 6";
+    project
+        .femoea(&format!("{record} nowhere HEAD~2..HEAD~"), 1)
+        .complains(&["unknown revision", "does not build"]);
+
+    let series = &project.json(&format!("{record} ..HEAD"), 0)["series"][0];
+    assert_eq!(series["commits"].as_array().unwrap().len(), 4);
+    assert_eq!(series["skipped"][&broken], "does not build");
+    assert_eq!(series["changes"][0]["commit"]["id"], slow);
+    assert_eq!(project.0.read("builds").lines().count(), 3);
+    assert!(project.0.read("store/index.html").contains("Take 1.5 s"));
+    assert!(
+        project
+            .femoea("history bencher --store ../store", 0)
+            .stdout
+            .contains("\"value\": 1.5")
+    );
+    assert!(
+        project.json("history show ..HEAD~ --store ../store", 0)["series"][0]["changes"][0]
+            .is_null()
+    );
+}
+
+#[test]
+fn stores_of_two_branches_merge_and_keep_their_machines_apart() {
+    let project = Project::new();
+    let first = project.git(&["rev-parse", "HEAD"]);
+    for machine in ["one", "two"] {
+        project.git(&["switch", "--quiet", "--create", machine, &first]);
+        project.femoea(
+            &format!("history record HEAD -e --pairs 1 --machine {machine}"),
+            0,
+        );
+        project.commit("Record");
+    }
+    project.git(&["merge", "--quiet", "--no-edit", "one"]);
+    assert_eq!(
+        project.json("history show", 0)["series"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
+}
+
+/// The solver crate here only forwards to this build, so that Cargo has next to nothing to do.
+#[test]
+fn the_solver_is_built_with_cargo_and_driven_through_its_protocol() {
+    let project = Project::new();
+    project.write(
+        "Cargo.toml",
+        "[package]\nname = 'femoea-solver'\nedition = '2024'\n[workspace]\n",
+    );
+    let forward = format!(
+        "std::process::Command::new({FEMOEA:?}).arg(\"solve\").args(std::env::args().skip(1))"
+    );
+    project.write(
+        "src/main.rs",
+        &format!("fn main() {{ assert!({forward}.status().unwrap().success()) }}"),
+    );
+    let grid = "instances = ['q25-r2-k1']\npoints = [20]\nranks = [1, 2]\nruns = 1\n[compare]\nrepeats = 2";
+    project.write("bench/e.toml", &format!("{DIRECT}{grid}"));
+    project.commit("Add a solver");
+    project
+        .femoea("compare HEAD~ HEAD -e", 2)
+        .complains(&["has no solver"]);
+
+    let cell = &project.json("compare HEAD HEAD -e --max-pairs 2", 0)["cells"][1];
+    let named = |list: &str, key: &str, name: &str| {
+        cell[list]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|item| item[key] == name)
+            .unwrap()
+            .clone()
+    };
+    assert_eq!(named("findings", "metric", "hypervolume")["change"], 0.0);
+    assert!(named("findings", "metric", "efficiency")["new"].as_f64() > Some(0.0));
+    let messages = named("counts", "count", "messages");
+    assert!(messages["base"] == messages["new"] && messages["new"].as_f64() > Some(0.0));
+}
