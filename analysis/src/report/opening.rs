@@ -125,6 +125,20 @@ fn warnings(study: &Study) -> Vec<String> {
         format!("The times of {names} come from a debug build; build with --release to measure.")
     }));
 
+    let stretched = study
+        .cells
+        .iter()
+        .filter_map(|cell| Some(cell.average.time_s? / cell.undisturbed_s()?));
+    let stretched: Vec<_> = stretched.collect();
+    warnings.extend(stretched.iter().copied().reduce(f64::max).map(|worst| {
+        format!(
+            "In {} at P = 1, runs lasted up to {worst:.2} times as long as they computed: the machine was \
+             busy, or the program waited. Measured times there include that. Projected efficiencies do \
+             not, because they then take the computing time as T(1).",
+            counted(stretched.len(), "cell")
+        )
+    }));
+
     let of_runs = study.runs.iter().flat_map(|run| &run.faults);
     let faults: Vec<_> = results
         .damaged

@@ -12,3 +12,4 @@ mod replay;
 mod scaling;
 mod stats;
 mod support;
+mod report;

@@ -11,6 +11,9 @@ use super::{Detail, Run, Timing};
 use crate::results::Cell;
 use crate::tables::frames::{Columns, Group};
 
+/// A sequential run that lasts this much longer than it computes did not have its core to itself.
+const DISTURBED: f64 = 1.05;
+
 /// What a group of runs comes to. A value that no run has is `None`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Average {
@@ -25,6 +28,8 @@ pub(crate) struct Average {
     /// The sample deviation of the hypervolume.
     pub(crate) sd: Option<f64>,
     pub(crate) efficiency: Option<f64>,
+    /// The T(1) in the efficiency.
+    pub(crate) sequential_s: Option<f64>,
 }
 
 /// The runs of one variant, instance, M and P.
@@ -67,14 +72,32 @@ impl Average {
     }
 }
 
+impl CellAverage<'_> {
+    /// For a cell of one rank that lasted clearly longer than it computed: how long it computed.
+    pub(crate) fn undisturbed_s(&self) -> Option<f64> {
+        let computed = self
+            .detail
+            .explanation
+            .as_ref()
+            .filter(|_| self.key.ranks == 1)?
+            .projected_s;
+        (computed > 0.0 && self.average.time_s? > DISTURBED * computed).then_some(computed)
+    }
+}
+
 /// The most direct timing among the members that have a time, or else among all.
 pub(super) fn most_direct(members: impl Iterator<Item = (Option<f64>, Timing)>) -> Timing {
     let ranked = members.map(|(time, timing)| (time.is_none(), timing));
     ranked.min().map_or(Timing::Measured, |(_, timing)| timing)
 }
 
-/// Groups the frame of `runs`, in which the runs of a cell are neighbours.
-pub(super) fn cells<'a>(runs: &[Run<'a>], frame: &DataFrame) -> PolarsResult<Vec<CellAverage<'a>>> {
+/// Groups the frame of `runs`, in which the runs of a cell are neighbours. `details` has an item
+/// for each cell.
+pub(super) fn cells<'a>(
+    runs: &[Run<'a>],
+    frame: &DataFrame,
+    details: Vec<Detail>,
+) -> PolarsResult<Vec<CellAverage<'a>>> {
     let keys = ["variant", "instance", "points", "ranks"];
     let frame =
         frame.select(
@@ -82,7 +105,7 @@ pub(super) fn cells<'a>(runs: &[Run<'a>], frame: &DataFrame) -> PolarsResult<Vec
                 .chain(["timing", "time_s", "wall_time_s", "hypervolume"]),
         )?;
     let mut cells = Vec::new();
-    for group in Group::all(&frame, &keys)? {
+    for (group, detail) in Group::all(&frame, &keys)?.into_iter().zip(details) {
         let range = group.rows[0]..group.rows[0] + group.rows.len();
         let members = &runs[range.clone()];
         let timing = most_direct(members.iter().map(|run| (run.time_s, run.timing)));
@@ -101,27 +124,42 @@ pub(super) fn cells<'a>(runs: &[Run<'a>], frame: &DataFrame) -> PolarsResult<Vec
             hypervolume: hypervolumes.mean(),
             sd: hypervolumes.std(1),
             efficiency: None,
+            sequential_s: None,
         };
         cells.push(CellAverage {
             key: &members[0].record.key.cell,
             runs: range,
-            detail: Detail::default(),
+            detail,
             average,
         });
     }
 
+    add_efficiencies(&mut cells);
+    Ok(cells)
+}
+
+/// A projection is made of CPU time. Set against a T(1) that other load has stretched, it would
+/// look super-linear, so it is then set against the CPU time of T(1).
+fn add_efficiencies<'a>(cells: &mut [CellAverage<'a>]) {
     let series = |key: &'a Cell| (&key.variant, &key.instance, key.points);
     let sequential: HashMap<_, _> = (cells.iter().filter(|cell| cell.key.ranks == 1))
-        .filter_map(|cell| Some((series(cell.key), cell.average.time_s?)))
+        .map(|cell| {
+            (
+                series(cell.key),
+                (cell.average.time_s, cell.undisturbed_s()),
+            )
+        })
         .collect();
-    for cell in cells
-        .iter_mut()
-        .filter(|cell| cell.average.timing != Timing::Oversubscribed)
-    {
-        let times = sequential.get(&series(cell.key)).zip(cell.average.time_s);
-        cell.average.efficiency = times.map(|(one, many)| one / (cell.key.ranks as f64 * many));
+    for CellAverage { key, average, .. } in cells {
+        let (measured, computed) = sequential.get(&series(key)).copied().unwrap_or_default();
+        average.sequential_s = match average.timing {
+            Timing::Measured => measured,
+            Timing::Projected => computed.or(measured),
+            Timing::Oversubscribed => None,
+        };
+        let times = average.sequential_s.zip(average.time_s);
+        average.efficiency = times.map(|(one, many)| one / (key.ranks as f64 * many));
     }
-    Ok(cells)
 }
 
 /// Groups the frame of `cells`.
@@ -142,6 +180,7 @@ pub(super) fn rows<'a>(cells: &[CellAverage<'a>], frame: &DataFrame) -> PolarsRe
             hypervolume: hypervolumes.mean(),
             sd: group.values("sd")?.mean(),
             efficiency: efficiencies.mean(),
+            sequential_s: timed("sequential_s")?.mean(),
         };
         let instances =
             [hypervolumes, &times, &efficiencies].map(|all| all.len() - all.null_count());
@@ -189,6 +228,7 @@ pub(super) fn columns<'a, T>(
         .text("timing", |item| Some(of(item).timing.name()))
         .real("time_sd", |item| of(item).time_sd)
         .real("wall_time_s", |item| of(item).wall_time_s)
+        .real("sequential_s", |item| of(item).sequential_s)
         .whole("failed", |item| of(item).failed)
         .text("missing_because", |item| reasons(of(item)))
 }

@@ -102,10 +102,10 @@ impl<'a> Study<'a> {
             read.collect::<Result<Vec<_>, _>>()?.into_iter().unzip();
         let runs: Vec<_> = runs.into_iter().flatten().collect();
 
-        let mut cells = averages::cells(&runs, &tidy::runs(&runs)?)?;
+        let cells = averages::cells(&runs, &tidy::runs(&runs)?, details)?;
         let (mut procedures, mut positions) = (Vec::new(), HashMap::new());
-        for (position, (cell, detail)) in cells.iter_mut().zip(details).enumerate() {
-            for Procedure { name, .. } in &detail.procedures {
+        for (position, cell) in cells.iter().enumerate() {
+            for Procedure { name, .. } in &cell.detail.procedures {
                 if !procedures.contains(name) {
                     procedures.push(name.clone());
                 }
@@ -115,7 +115,6 @@ impl<'a> Study<'a> {
                 (&*key.variant, &*key.instance, key.points, key.ranks),
                 position,
             );
-            cell.detail = detail;
         }
         Ok(Self {
             results,
@@ -205,12 +204,10 @@ impl<'a> Study<'a> {
 
     /// The POP factors of a cell, and how the instructions were counted if they split further.
     pub(super) fn factors(&self, cell: &CellAverage) -> Option<(Factors, Option<Provenance>)> {
-        let one = self
-            .sequential(cell)
-            .filter(|_| cell.average.efficiency.is_some())?;
+        let one = self.sequential(cell)?;
         let factors = Factors::new(
             cell.detail.explanation.as_ref()?,
-            one.average.time_s?,
+            cell.average.sequential_s?,
             cell.average.time_s?,
         )?;
         let mut pairs = one.detail.counts.iter().zip(&cell.detail.counts);

@@ -10,39 +10,55 @@ use femoea_analysis::trace::Synthetic;
 use femoea_probe::{Action, Counted, Event, Profile, RankProfile, Region, Source, Trace};
 
 /// One run as it will be stored. A test changes what it is about, and leaves the rest.
-pub struct Run {
-    pub record: Record,
+pub(super) struct Run {
+    pub(super) record: Record,
     /// Written as `front.csv`, with the record's objectives as its columns.
-    pub front: Vec<Vec<f64>>,
+    pub(super) front: Vec<Vec<f64>>,
     /// Written with a profile that agrees with it.
-    pub trace: Option<Trace>,
+    pub(super) trace: Option<Trace>,
     /// If there are any, the cell also gets a simulated run with these totals.
-    pub simulated: Vec<(Event, u64)>,
+    pub(super) simulated: Vec<(Event, u64)>,
 }
 
-pub fn manifest(variants: &[&str], instances: &[&str], points: &[usize], ranks: &[usize], runs: u32) -> Manifest {
-    let variants = variants.iter().map(|name| Variant::new(name, points.into(), ranks.into()));
+pub(super) fn manifest(
+    variants: &[&str],
+    instances: &[&str],
+    points: &[usize],
+    ranks: &[usize],
+    runs: u32,
+) -> Manifest {
+    let variants = variants
+        .iter()
+        .map(|name| Variant::new(name, points.into(), ranks.into()));
     let instances = instances.iter().map(|name| Instance::new(name, ""));
     Manifest::new("invented", variants.collect(), instances.collect(), runs)
 }
 
 /// `points` points, evenly spaced from (0, 1) to (1, 0).
-pub fn line(points: usize) -> Vec<Vec<f64>> {
+pub(super) fn line(points: usize) -> Vec<Vec<f64>> {
     let point = |index| index as f64 / (points - 1) as f64;
     (0..points).map(point).map(|x| vec![x, 1.0 - x]).collect()
 }
 
 /// Rounds in which the ranks share `work_ns` and then rank 0 alone selects for `select_ns`,
 /// between a gather up a tree and a message to each rank.
-pub fn tree_selection(ranks: usize, rounds: usize, work_ns: u64, select_ns: u64) -> Trace {
+pub(super) fn tree_selection(ranks: usize, rounds: usize, work_ns: u64, select_ns: u64) -> Trace {
     let mut run = Synthetic::new(ranks);
     for _ in 0..rounds {
         for rank in 0..ranks {
             run.compute(rank, "improve_population", work_ns / ranks as u64);
         }
-        for stride in (0..).map(|stage| 1 << stage).take_while(|&stride| stride < ranks) {
+        for stride in (0..)
+            .map(|stage| 1 << stage)
+            .take_while(|&stride| stride < ranks)
+        {
             for from in (stride..ranks).step_by(2 * stride) {
-                run.message(from, from - stride, "select_population", 100 * stride as u64);
+                run.message(
+                    from,
+                    from - stride,
+                    "select_population",
+                    100 * stride as u64,
+                );
             }
         }
         run.compute(0, "select_population", select_ns);
@@ -78,9 +94,16 @@ fn profile(trace: &Trace) -> Profile {
 fn simulated_profile(ranks: usize, counts: &[(Event, u64)]) -> Profile {
     let mut profile = profile(&tree_selection(ranks, 1, 0, 0));
     for rank in &mut profile.ranks {
-        let counted = |&(event, _): &(Event, u64)| Counted { event, source: Source::Simulated, coverage: 1.0 };
+        let counted = |&(event, _): &(Event, u64)| Counted {
+            event,
+            source: Source::Simulated,
+            coverage: 1.0,
+        };
         rank.counted = counts.iter().map(counted).collect();
-        rank.regions[1].counts = counts.iter().map(|(_, count)| Some(if rank.rank == 0 { *count } else { 0 })).collect();
+        rank.regions[1].counts = counts
+            .iter()
+            .map(|(_, count)| Some(if rank.rank == 0 { *count } else { 0 }))
+            .collect();
     }
     profile
 }
@@ -92,12 +115,20 @@ impl Run {
         let mut record = Record::new(key, 1, Status::Ok);
         record.time_s = Some(1.0);
         record.conditions.host.cores = 2;
-        let objective = |name: &str| ObjectiveColumn { name: name.into(), maximised: false };
+        let objective = |name: &str| ObjectiveColumn {
+            name: name.into(),
+            maximised: false,
+        };
         record.objectives = vec![objective("f1"), objective("f2")];
-        Self { record, front, trace: None, simulated: Vec::new() }
+        Self {
+            record,
+            front,
+            trace: None,
+            simulated: Vec::new(),
+        }
     }
 
-    pub fn cell(&self) -> Cell {
+    pub(super) fn cell(&self) -> Cell {
         self.record.key.cell.clone()
     }
 
@@ -106,7 +137,12 @@ impl Run {
         std::fs::create_dir_all(&folder).unwrap();
         self.record.has_front = !self.front.is_empty();
         if self.record.has_front {
-            let names: Vec<_> = self.record.objectives.iter().map(|column| column.name.as_str()).collect();
+            let names: Vec<_> = self
+                .record
+                .objectives
+                .iter()
+                .map(|column| column.name.as_str())
+                .collect();
             let mut text = names.join(",");
             for point in &self.front {
                 for (index, value) in point.iter().enumerate() {
@@ -127,12 +163,16 @@ impl Run {
             record.write(layout).unwrap();
         }
         // Unlike `Record::write`, this does not wait for the disk.
-        std::fs::write(folder.join("record.json"), serde_json::to_vec(&self.record).unwrap()).unwrap();
+        std::fs::write(
+            folder.join("record.json"),
+            serde_json::to_vec(&self.record).unwrap(),
+        )
+        .unwrap();
     }
 }
 
 /// Stores every run of the manifest's grid in `dir`, each as `adjust` leaves it.
-pub fn store(dir: &Path, manifest: &Manifest, adjust: impl Fn(&mut Run)) {
+pub(super) fn store(dir: &Path, manifest: &Manifest, adjust: impl Fn(&mut Run)) {
     let layout = Layout::new(dir);
     manifest.write(&layout).unwrap();
     for cell in manifest.cells() {
