@@ -34,9 +34,11 @@ pub(super) fn draw(figure: &Figure, tally: &Tally, top: f64, scene: &mut Scene) 
         .chain(bars.filter(|_| explained(&tally.bar_looks)))
         .map(|(key, look)| key.colour(Colour::GREY).provenance(look).named(look.name()))
         .collect();
-    let entries = named
-        .into_iter()
-        .map(|series| (series, Provenance::Measured));
+    // Bars that all have one look keep it in their swatches, whose colours then match.
+    let entries = named.into_iter().map(|series| match series.shape {
+        Shape::Tiles(_) if tally.bar_looks.len() == 1 => (series, series.provenance),
+        _ => (series, Provenance::Measured),
+    });
     let mut bottom = flow(
         entries.chain(keys.iter().map(|key| (key, key.provenance))),
         top,
@@ -50,7 +52,7 @@ pub(super) fn draw(figure: &Figure, tally: &Tally, top: f64, scene: &mut Scene) 
     bottom
 }
 
-/// Sets entries in rows. A series' swatch shows its colour; only a key shows a provenance.
+/// Sets entries in rows, each with the look of its swatch.
 fn flow<'a>(
     entries: impl Iterator<Item = (&'a Series, Provenance)>,
     top: f64,

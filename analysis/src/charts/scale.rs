@@ -100,7 +100,7 @@ impl Scale {
                 .enumerate()
                 .map(|(at, name)| (at as f64, name.clone()))
                 .collect(),
-            _ if self.logarithmic && self.span() >= 1.0 => self.decades(wanted),
+            _ if self.logarithmic && self.span() >= 0.75 => self.decades(wanted),
             _ if self.logarithmic => {
                 let high = 10f64.powf(self.high).min(LARGEST);
                 round_ticks(10f64.powf(self.low), high, wanted, 0.0)

@@ -107,7 +107,7 @@ fn warnings(study: &Study) -> Vec<String> {
             .iter()
             .filter(|run| run.status == Status::Ok && affected(run));
         Some(listed(
-            runs.map(|run| &run.key.cell.variant)
+            runs.map(|run| format!("“{}”", run.key.cell.variant))
                 .collect::<BTreeSet<_>>(),
         ))
         .filter(|names| !names.is_empty())

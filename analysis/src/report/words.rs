@@ -40,7 +40,10 @@ pub(super) fn listed(items: impl IntoIterator<Item: ToString>) -> String {
 
 /// Which variant, instance and M a cell belongs to.
 pub(super) fn setting(cell: &Cell) -> String {
-    format!("{} on {}, M = {}", cell.variant, cell.instance, cell.points)
+    format!(
+        "“{}” on {}, M = {}",
+        cell.variant, cell.instance, cell.points
+    )
 }
 
 /// `text` with a capital first letter.

@@ -1,6 +1,5 @@
 // Draws the figures that come in too many variations to store: bars for each rank, and the matrix
 // of messages. The report computes every value and label; this only places them.
-/* exported draw */
 "use strict";
 
 /**
@@ -37,6 +36,7 @@
 
 const WIDTH = 960;
 const MARGIN = 16;
+const FONT = "Helvetica, Arial, sans-serif";
 const INK = "#1f2933";
 const GREY = "#616e7c";
 const DEVIATION = "#d55e00";
@@ -63,6 +63,17 @@ function add(parent, tag, attributes) {
  */
 function write(svg, text, x, y, look = {}) {
   add(svg, "text", { x, y, dy: "0.32em", "font-size": 12, fill: GREY, ...look }).textContent = text;
+}
+
+/**
+ * @param {string} text
+ * @returns {number} Its width in the legend.
+ */
+function textWidth(text) {
+  const canvas = document.createElement("canvas").getContext("2d");
+  if (!canvas) return 8 * text.length;
+  canvas.font = `13px ${FONT}`;
+  return canvas.measureText(text).width;
 }
 
 /**
@@ -152,7 +163,10 @@ function drawBars(svg, { parts, panels, columns }) {
   });
 
   /** @type {[string, Record<string, string | number>][]} */
-  const keys = parts.map(({ name, colour }) => [name, { fill: colour }]);
+  const keys = parts.map(({ name, colour, pale }) => [
+    name,
+    { fill: panels.every((panel) => panel.projected) ? pale : colour, stroke: colour },
+  ]);
   if (panels.some((panel) => panel.spread)) {
     const line = { height: 1, transform: "translate(0 6)" };
     keys.push(["mean", { ...line, fill: INK }], ["mean ± SD", { ...line, fill: DEVIATION }]);
@@ -162,7 +176,7 @@ function drawBars(svg, { parts, panels, columns }) {
   }
   let [x, y] = [MARGIN, 72 + (height + 96) * Math.ceil(panels.length / columns)];
   for (const [name, look] of keys) {
-    const width = 34 + 7.2 * name.length;
+    const width = 38 + textWidth(name);
     if (x + width > WIDTH) [x, y] = [MARGIN, y + 21];
     add(svg, "rect", { x, y: y - 6.5, width: 13, height: 13, ...look });
     write(svg, name, x + 19, y, { "font-size": 13, fill: INK });
@@ -202,9 +216,9 @@ function drawMatrix(svg, { ranks, shades, ends, pairs }) {
  * @param {Bars | Matrix} drawing
  * @returns {SVGElement}
  */
+// eslint-disable-next-line no-unused-vars -- page.js calls it.
 function draw(drawing) {
-  const font = "Helvetica, Arial, sans-serif";
-  const svg = add(null, "svg", { role: "img", "aria-label": drawing.title, "font-family": font });
+  const svg = add(null, "svg", { role: "img", "aria-label": drawing.title, "font-family": FONT });
   write(svg, drawing.title, MARGIN, 22, { "font-size": 17, "font-weight": "bold", fill: INK });
   write(svg, drawing.subtitle, MARGIN, 43, { "font-size": 13 });
   const height = drawing.kind === "bars" ? drawBars(svg, drawing) : drawMatrix(svg, drawing);

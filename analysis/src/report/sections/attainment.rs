@@ -1,6 +1,6 @@
 //! Attainment surfaces: what the best, the median and the worst of a variant's runs reach.
 
-use super::fronts::{Contest, DRAWN, window, within};
+use super::contest::{Contest, DRAWN, window, within};
 use crate::charts::{Figure, Panel, Series};
 use crate::front::Points;
 use crate::indicators::attainment_surface;

@@ -15,6 +15,7 @@ pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("fig3", "Cache misses");
     let events = study.miss_events();
     if events.is_empty() {
+        section.findings.push(format!("n/a: {}.", why_none(study)));
         let panel = Panel::new(Axis::log("Ranks, P"), Axis::linear("Cache misses"))
             .if_empty(why_none(study));
         let figure = Figure::new("Fig. 3. Cache misses")
@@ -156,7 +157,7 @@ fn figure(study: &Study, cells: &[&CellAverage], event: Event) -> Figure {
     };
     let key = cells[0].key;
     let mut figure = Figure::new(format!("Fig. 3. {}", capitalised(&event.to_string())))
-        .subtitled(format!("{} on {}; {how}.", key.variant, key.instance))
+        .subtitled(format!("“{}” on {}; {how}.", key.variant, key.instance))
         .with_all(panels);
     if simulated {
         figure = figure.note(format!(

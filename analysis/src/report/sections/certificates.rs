@@ -104,7 +104,7 @@ pub(super) fn add(study: &Study, section: &mut Section) {
 
 fn finding(variant: &str, audit: &Audit) -> String {
     let mut sentence = format!(
-        "The hypervolume of {variant} lies in the proved interval in {} of {}",
+        "The hypervolume of “{variant}” lies in the proved interval in {} of {}",
         audit.inside(),
         counted(audit.runs, "run")
     );
@@ -121,7 +121,7 @@ fn finding(variant: &str, audit: &Audit) -> String {
 
 fn table(study: &Study, variant: &str) -> Table {
     let mut table = Table::new(
-        format!("The runs of {variant} against the certificates"),
+        format!("The runs of “{variant}” against the certificates"),
         &["Instance"],
     );
     table.group("iB&B", &["lowH", "uppH", "Boxes", "Time"]);

@@ -3,115 +3,15 @@
 use rayon::prelude::*;
 
 use super::attainment;
-use super::fronts::{Contest, contests};
+use super::contest::{Contest, contests};
+use super::significance::{ALPHA, INDICATORS, Outcome, Test, sample, tests};
 use crate::charts::number::{count, duration, significant};
 use crate::report::section::{Block, Picker, Section};
-use crate::report::study::fronts::{Quality, REFERENCE_SET};
-use crate::report::study::{CellAverage, Study, Timing};
-use crate::report::table1::HYPERVOLUME_DIGITS;
+use crate::report::study::fronts::REFERENCE_SET;
+use crate::report::study::{Study, Timing};
 use crate::report::words::counted;
-use crate::stats::{holm, median, quantile, rank_sum};
+use crate::stats::{median, quantile};
 use crate::tables::{Caveat, Entry, Table};
-
-/// The chance of any false finding among the pairs of one instance, M and indicator.
-const ALPHA: f64 = 0.05;
-
-struct Indicator {
-    name: &'static str,
-    value: fn(Quality) -> Option<f64>,
-    larger_is_better: bool,
-    digits: usize,
-}
-
-const fn smaller(name: &'static str, value: fn(Quality) -> Option<f64>) -> Indicator {
-    Indicator {
-        name,
-        value,
-        larger_is_better: false,
-        digits: 3,
-    }
-}
-
-const INDICATORS: [Indicator; 5] = [
-    Indicator {
-        name: "Hypervolume",
-        value: |front| Some(front.hypervolume),
-        larger_is_better: true,
-        digits: HYPERVOLUME_DIGITS,
-    },
-    smaller("IGD", |front| front.igd),
-    smaller("Epsilon", |front| front.epsilon),
-    smaller("Spread", |front| front.spread),
-    smaller("Spacing", |front| front.spacing),
-];
-
-#[derive(Clone, Copy, PartialEq)]
-enum Outcome {
-    Better,
-    Worse,
-    Undecided,
-    TooFewRuns,
-}
-
-/// One variant against another on one indicator.
-struct Test<'s> {
-    pair: [&'s str; 2],
-    indicator: &'static str,
-    /// After Holm's correction.
-    p_value: f64,
-    /// The chance that a run of the first is better than a run of the second.
-    effect: f64,
-    outcome: Outcome,
-}
-
-fn sample(study: &Study, cell: &CellAverage, indicator: &Indicator) -> Vec<f64> {
-    study
-        .runs_of(cell)
-        .iter()
-        .filter_map(|run| (indicator.value)(run.quality?))
-        .collect()
-}
-
-fn tests<'s>(study: &Study, contest: &Contest<'s>, indicator: &Indicator) -> Vec<Test<'s>> {
-    let samples: Vec<_> = contest
-        .cells
-        .iter()
-        .map(|cell| (cell.key.variant.as_str(), sample(study, cell, indicator)))
-        .collect();
-    let pairs = samples.iter().enumerate().flat_map(|(index, first)| {
-        samples[index + 1..]
-            .iter()
-            .filter_map(|second| Some(([first.0, second.0], rank_sum(&first.1, &second.1)?)))
-    });
-    let pairs: Vec<_> = pairs.collect();
-    let corrected = holm(
-        &pairs
-            .iter()
-            .map(|(_, test)| test.p_value)
-            .collect::<Vec<_>>(),
-    );
-    let test = |((pair, test), p_value): (&([&'s str; 2], crate::stats::RankSum), f64)| {
-        let effect = if indicator.larger_is_better {
-            test.effect_size
-        } else {
-            1.0 - test.effect_size
-        };
-        let outcome = match (p_value <= ALPHA, effect > 0.5) {
-            (true, true) => Outcome::Better,
-            (true, false) => Outcome::Worse,
-            _ if test.smallest_p_value * pairs.len() as f64 > ALPHA => Outcome::TooFewRuns,
-            _ => Outcome::Undecided,
-        };
-        Test {
-            pair: *pair,
-            indicator: indicator.name,
-            p_value,
-            effect,
-            outcome,
-        }
-    };
-    pairs.iter().zip(corrected).map(test).collect()
-}
 
 pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("comparison", "Variants");
@@ -189,16 +89,16 @@ fn score(tests: &[&Test], pair: [&str; 2], indicator: &str) -> [usize; 4] {
 fn finding(tests: &[&Test], pair @ [first, second]: [&str; 2]) -> String {
     match score(tests, pair, INDICATORS[0].name) {
         [0, 0, 0, _] => {
-            format!("There are too few runs to tell {first} from {second} by hypervolume.")
+            format!("There are too few runs to tell “{first}” from “{second}” by hypervolume.")
         }
         [0, 0, undecided, 0] => {
             format!(
-                "No difference in hypervolume was found between {first} and {second}, in {}.",
+                "No difference in hypervolume was found between “{first}” and “{second}”, in {}.",
                 counted(undecided, "case")
             )
         }
         all @ [better, worse, ..] => format!(
-            "By hypervolume, {first} is significantly better than {second} in {better} of {}, and worse in {worse}.",
+            "By hypervolume, “{first}” is significantly better than “{second}” in {better} of {}, and worse in {worse}.",
             counted(all.iter().sum(), "case")
         ),
     }

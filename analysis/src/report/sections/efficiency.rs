@@ -153,7 +153,7 @@ fn finding(study: &Study, variant: &Variant) -> Option<String> {
     let Some(points) = known().map(|(row, _)| row.points).max() else {
         let why = rows().next()?.average.why_no_efficiency();
         return Some(format!(
-            "There is no efficiency for {}: {why}.",
+            "There is no efficiency for “{}”: {why}.",
             variant.name
         ));
     };
@@ -177,7 +177,7 @@ fn finding(study: &Study, variant: &Variant) -> Option<String> {
     let speed_ups = at_largest().map(|(row, efficiency)| (row, efficiency * row.ranks as f64));
     let (fastest, speed_up) = speed_ups.max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(format!(
-        "At M = {points}, the efficiency of {} is {clauses}. Its best speed-up is {speed_up:.1}, at P = {} ({}).",
+        "At M = {points}, the efficiency of “{}” is {clauses}. Its best speed-up is {speed_up:.1}, at P = {} ({}).",
         variant.name,
         fastest.ranks,
         fastest.average.timing.name()

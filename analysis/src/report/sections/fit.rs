@@ -47,7 +47,7 @@ fn view(study: &Study, variant: &Variant) -> Option<View> {
     let whole = Fit::new(&samples.collect::<Vec<_>>())?;
 
     let mut table = Table::new(
-        format!("T(M, P) of {} on {instance}", variant.name),
+        format!("T(M, P) of “{}” on {instance}", variant.name),
         &["Procedure", "Seconds"],
     );
     table.group(
@@ -125,7 +125,7 @@ fn figure(study: &Study, variant: &Variant, fit: &Fit) -> Figure {
     }
     Figure::new("A model of the whole run's time")
         .subtitled(format!(
-            "{} on {}. The grey lines are T = {fit} seconds.",
+            "“{}” on {}. The grey lines are T = {fit} seconds.",
             variant.name, study.focus.instance
         ))
         .with_all([times, errors])

@@ -194,7 +194,7 @@ fn finding(study: &Study, variant: &Variant, sweeps: &[Vec<Split>]) -> Option<St
     };
     let peak = parallel().max_by(by_efficiency)?;
     let mut sentence = format!(
-        "On {}, the efficiency of {} peaks at {}",
+        "On {}, the efficiency of “{}” peaks at {}",
         study.focus.instance,
         variant.name,
         place(peak)

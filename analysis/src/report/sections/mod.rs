@@ -3,8 +3,8 @@
 mod attainment;
 mod caches;
 mod certificates;
-mod claims;
 mod comparison;
+mod contest;
 mod efficiency;
 mod factors;
 mod fit;
@@ -16,6 +16,7 @@ mod overview;
 mod paper;
 mod procedures;
 mod rank_bars;
+mod significance;
 mod timeline;
 
 use rayon::prelude::*;
@@ -26,8 +27,6 @@ use crate::charts::Axis;
 
 /// The picker's value for the mean over instances.
 const ALL_INSTANCES: &str = "mean of all";
-/// Instances beyond this many are shown in the page only, not as files.
-const INSTANCES_WITH_FILES: usize = 12;
 
 /// Every section, in the page's order. One without blocks has nothing to say of this study.
 pub(super) fn all(study: &Study) -> Vec<Section> {

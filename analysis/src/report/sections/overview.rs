@@ -73,7 +73,7 @@ fn growth(study: &Study, variant: &Variant) -> Option<String> {
     let (first, last) = (rows.first()?, rows.last()?);
     let (from, to) = (first.average.time_s?, last.average.time_s?);
     let mut sentence = format!(
-        "At P = {ranks}, {} takes {} for M = {}",
+        "At P = {ranks}, “{}” takes {} for M = {}",
         variant.name,
         duration(from),
         first.points

@@ -205,10 +205,16 @@ impl<'a> Study<'a> {
     /// The POP factors of a cell, and how the instructions were counted if they split further.
     pub(super) fn factors(&self, cell: &CellAverage) -> Option<(Factors, Option<Provenance>)> {
         let one = self.sequential(cell)?;
+        let (sequential_s, parallel_s) = cell.average.sequential_s.zip(cell.average.time_s)?;
+        // Other load on the machine is not computing. Taken out of T(1) and T(P) alike, it leaves
+        // their ratio as it is.
+        let own = one
+            .undisturbed_s()
+            .map_or(1.0, |computed| computed / sequential_s);
         let factors = Factors::new(
             cell.detail.explanation.as_ref()?,
-            cell.average.sequential_s?,
-            cell.average.time_s?,
+            own * sequential_s,
+            own * parallel_s,
         )?;
         let mut pairs = one.detail.counts.iter().zip(&cell.detail.counts);
         let split = pairs.find_map(|(one, many)| {

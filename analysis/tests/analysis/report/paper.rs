@@ -35,7 +35,7 @@ fn judged(points: &[usize], ranks: &[usize], adjust: impl Fn(&mut Run)) -> Repor
 
 #[test]
 fn the_papers_own_table_reproduces_every_claim_that_it_can_show() {
-    let text = include_bytes!("../../../src/report/sections/paper.csv").as_slice();
+    let text = include_bytes!("../../../src/report/sections/paper/table1.csv").as_slice();
     let rows = csv::ReaderBuilder::new()
         .comment(Some(b'#'))
         .from_reader(text)

@@ -175,6 +175,10 @@ fn a_sequential_run_on_a_busy_machine_does_not_make_projections_super_linear() {
     assert_close(&rows[0]["time_s"], 6.0);
     assert_close(&rows[1]["sequential_s"], 2.0);
     assert_close(&rows[1]["efficiency"], 1.0);
+    report.assert_says(
+        "index.html",
+        "Computation scaling 1 1.00 1.00 1.00 1.00 1.00 4 1.00",
+    );
     assert!(report.summary.warnings[0].contains("up to 3.00 times as long as they computed"));
 }
 

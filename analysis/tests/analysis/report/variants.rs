@@ -29,7 +29,7 @@ fn tests_are_corrected_by_holms_method_and_have_an_effect_size() {
     report.assert_says("index.html", "good same undecided (p 1.0, A 0.50)");
     report.assert_says(
         "index.html",
-        "good is significantly better than bad in 1 of 1 case",
+        "“good” is significantly better than “bad” in 1 of 1 case",
     );
     report.assert_says("attainment-a.svg", "Close-up of bad");
 }
@@ -42,7 +42,10 @@ fn three_runs_against_three_are_too_few() {
             run.record.key.repetition + if run.cell().variant == "bad" { 10 } else { 0 },
         );
     });
-    report.assert_says("index.html", "There are too few runs to tell good from bad");
+    report.assert_says(
+        "index.html",
+        "There are too few runs to tell “good” from “bad”",
+    );
 }
 
 #[test]

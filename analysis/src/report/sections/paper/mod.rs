@@ -1,8 +1,11 @@
 //! The paper's Table 1 beside ours, and the verdict on each of its claims.
 
+mod claims;
+mod performance;
+mod quality;
+
 use std::sync::LazyLock;
 
-use super::claims::{self, Verdict};
 use super::efficiency::{lines, points_colour};
 use super::ranks_axis;
 use crate::charts::number::{duration, significant};
@@ -13,6 +16,7 @@ use crate::report::table1::HYPERVOLUME_DIGITS;
 use crate::report::words::{capitalised, listed, ratio};
 use crate::results::Variant;
 use crate::tables::{Entry, Table};
+use claims::Verdict;
 
 const CITATION: &str = "A. G. Arrondo, J. L. Redondo, J. Fernández and P. M. Ortigosa, “Parallelization of a \
     non-linear multi-objective optimization algorithm: Application to a location problem”, Applied \
@@ -30,7 +34,7 @@ pub(super) struct Published {
 }
 
 pub(super) static TABLE_1: LazyLock<Vec<Published>> = LazyLock::new(|| {
-    let text = include_bytes!("paper.csv").as_slice();
+    let text = include_bytes!("table1.csv").as_slice();
     let rows = csv::ReaderBuilder::new()
         .comment(Some(b'#'))
         .from_reader(text)
@@ -79,7 +83,7 @@ pub(super) fn section(study: &Study) -> Section {
          every cell on a cluster; ours that are projected or simulated are marked.",
     );
     let mut table = Table::new(
-        format!("The paper's claims, judged on {}", variant.name),
+        format!("The paper's claims, judged on “{}”", variant.name),
         &["Claim", "Verdict", "Evidence", "Reproduced if"],
     );
     for claim in &claims {
@@ -211,7 +215,7 @@ fn figure(study: &Study, variant: &Variant) -> Figure {
         .subtitled("Means over instances, on one scale.")
         .with(panel("The paper, on its cluster".into(), their_ranks).with_all(published))
         .with(
-            panel(format!("Here: {}", variant.name), variant.ranks.clone()).with_all(lines(
+            panel(format!("Here: “{}”", variant.name), variant.ranks.clone()).with_all(lines(
                 study,
                 variant,
                 None,
