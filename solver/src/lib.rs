@@ -14,6 +14,7 @@
 //! ```
 
 mod balanced;
+pub mod certify;
 pub mod cli;
 mod comm;
 mod error;
@@ -24,7 +25,7 @@ mod paper;
 mod problem;
 pub mod protocol;
 mod random;
-pub mod rivals;
+mod rivals;
 mod run;
 mod search;
 mod settings;

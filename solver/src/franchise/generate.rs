@@ -75,6 +75,7 @@ pub fn generate(
         .map(|_| {
             let (x, y, weight) = (draw(0.0, 10.0), draw(0.0, 10.0), draw(1.0, 10.0));
             DemandPoint {
+                name: String::new(),
                 x,
                 y,
                 weight,
@@ -87,6 +88,7 @@ pub fn generate(
         .collect();
     let facility = (0..facilities)
         .map(|index| Facility {
+            name: String::new(),
             x: draw(0.0, 10.0),
             y: draw(0.0, 10.0),
             own: index < own,
@@ -110,6 +112,7 @@ pub fn generate(
         },
         demand,
         facility,
+        units: None,
     })
 }
 

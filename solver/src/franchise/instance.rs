@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Units;
+
 /// One market: its demand, its existing facilities, and what a new facility costs and earns.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -28,6 +30,9 @@ pub struct Instance {
     pub demand: Vec<DemandPoint>,
     /// The existing facilities.
     pub facility: Vec<Facility>,
+    /// The units to show results in, if they are not the instance's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub units: Option<Units>,
 }
 
 /// A rectangle.
@@ -51,9 +56,12 @@ pub struct QualityCost {
 }
 
 /// A place whose buying power the facilities share.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct DemandPoint {
+    /// A label for the map.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub name: String,
     /// The first coordinate of p_q.
     pub x: f64,
     /// The second coordinate of p_q.
@@ -74,6 +82,9 @@ pub struct DemandPoint {
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Facility {
+    /// A label for the map.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub name: String,
     /// The first coordinate of ef_r.
     pub x: f64,
     /// The second coordinate of ef_r.

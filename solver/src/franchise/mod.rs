@@ -11,10 +11,12 @@ mod instance;
 mod kernel;
 mod market;
 mod power;
+mod units;
 mod validate;
 
 pub use generate::{BUILT_IN_NAMES, built_in, generate};
 pub use instance::{DemandPoint, Facility, Instance, Quality, QualityCost, Region};
 pub use kernel::InstructionSet;
 pub use market::Market;
+pub use units::{Unit, Units};
 pub use validate::InstanceError;

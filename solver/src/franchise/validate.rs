@@ -108,6 +108,7 @@ impl Instance {
         }
         check_counts(self.demand.len(), self.facility.len())?;
         self.check_market()?;
+        self.check_units()?;
         self.check_demand()?;
         self.check_facilities()
     }
@@ -147,6 +148,18 @@ impl Instance {
                 exponent,
                 format!("at most {MAX_COST_EXPONENT}"),
             ));
+        }
+        Ok(())
+    }
+
+    fn check_units(&self) -> Result<(), InstanceError> {
+        let Some(units) = &self.units else {
+            return Ok(());
+        };
+        let all = [&units.x, &units.y, &units.weight, &units.quality];
+        for (key, unit) in ["x", "y", "weight", "quality"].into_iter().zip(all) {
+            Rule::Number.check(|| format!("`units.{key}.origin`"), unit.origin)?;
+            Rule::Positive.check(|| format!("`units.{key}.scale`"), unit.scale)?;
         }
         Ok(())
     }

@@ -20,6 +20,6 @@ mod spea2;
 mod strength;
 mod variation;
 
-pub use moead::moead;
-pub use nsga2::nsga2;
-pub use spea2::spea2;
+pub(crate) use moead::moead;
+pub(crate) use nsga2::nsga2;
+pub(crate) use spea2::spea2;

@@ -20,7 +20,7 @@ const LEAST_COMPONENT: f64 = 1e-6;
 
 /// Runs MOEA/D, with a subproblem for each of the `points`. The [module](super) describes the
 /// arguments.
-pub fn moead(
+pub(crate) fn moead(
     problem: &dyn Problem,
     points: usize,
     seed: u64,

@@ -8,7 +8,7 @@ use super::ranking;
 use crate::{Problem, Solution};
 
 /// Runs NSGA-II. The [module](super) describes the arguments.
-pub fn nsga2(
+pub(crate) fn nsga2(
     problem: &dyn Problem,
     points: usize,
     seed: u64,

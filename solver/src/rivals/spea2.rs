@@ -12,7 +12,7 @@ use crate::{Problem, Solution};
 
 /// Runs SPEA2, with an archive as large as the population. The [module](super) describes the
 /// arguments.
-pub fn spea2(
+pub(crate) fn spea2(
     problem: &dyn Problem,
     points: usize,
     seed: u64,

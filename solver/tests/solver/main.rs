@@ -1,4 +1,5 @@
 //! The solver, through its public interface.
 
+mod certify;
 mod rivals;
 mod standard;

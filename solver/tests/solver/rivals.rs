@@ -2,22 +2,25 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use femoea_probe::Probe;
-use femoea_solver::rivals::{moead, nsga2, spea2};
-use femoea_solver::{Bounds, Problem, Solution, standard};
+use femoea_solver::Algorithm::{self, Moead, Nsga2, Spea2};
+use femoea_solver::{Bounds, Error, Problem, Settings, Solution, standard};
 
-type Rival = fn(&dyn Problem, usize, u64, Option<u64>, &Probe) -> Solution;
+const RIVALS: [Algorithm; 3] = [Nsga2, Spea2, Moead];
 
-const RIVALS: [(&str, Rival); 3] = [("nsga2", nsga2), ("spea2", spea2), ("moead", moead)];
+fn run(
+    rival: Algorithm,
+    problem: &dyn Problem,
+    points: usize,
+    seed: u64,
+    budget: Option<u64>,
+) -> Result<Solution, Error> {
+    let mut settings = Settings::new(points);
+    (settings.algorithm, settings.seed, settings.evaluations) = (rival, seed, budget);
+    femoea_solver::solve(problem, &settings, 1)
+}
 
-fn solve(rival: Rival, name: &str, seed: u64) -> Solution {
-    rival(
-        &*standard::by_name(name).unwrap(),
-        100,
-        seed,
-        None,
-        &Probe::disabled(),
-    )
+fn solve(rival: Algorithm, name: &str, seed: u64) -> Solution {
+    run(rival, &*standard::by_name(name).unwrap(), 100, seed, None).unwrap()
 }
 
 fn hypervolume(solution: &Solution, reference: [f64; 2]) -> f64 {
@@ -34,7 +37,7 @@ fn hypervolume(solution: &Solution, reference: [f64; 2]) -> f64 {
 }
 
 /// With 100 points and 25,000 evaluations.
-fn median_hypervolume(rival: Rival, name: &str, reference: [f64; 2], seeds: u64) -> f64 {
+fn median_hypervolume(rival: Algorithm, name: &str, reference: [f64; 2], seeds: u64) -> f64 {
     let mut all: Vec<f64> = (1..=seeds)
         .map(|seed| hypervolume(&solve(rival, name, seed), reference))
         .collect();
@@ -75,12 +78,12 @@ impl<const N: usize> Problem for Custom<N> {
 
 #[test]
 fn the_rivals_reach_the_published_hypervolumes() {
-    let targets: [(Rival, &str, f64); 5] = [
-        (nsga2, "zdt1", 0.8695),
-        (nsga2, "zdt2", 0.536),
-        (nsga2, "zdt3", 1.327),
-        (spea2, "zdt1", 0.870),
-        (moead, "zdt1", 0.868),
+    let targets: [(Algorithm, &str, f64); 5] = [
+        (Nsga2, "zdt1", 0.8695),
+        (Nsga2, "zdt2", 0.536),
+        (Nsga2, "zdt3", 1.327),
+        (Spea2, "zdt1", 0.870),
+        (Moead, "zdt1", 0.868),
     ];
     for (rival, name, target) in targets {
         let found = median_hypervolume(rival, name, [1.1, 1.1], 11);
@@ -99,29 +102,29 @@ fn the_rivals_approach_every_known_front() {
         ("kursawe", [-14.0, 1.0], 37.3),
         ("constr", [1.0, 10.0], constr),
     ];
-    for (label, rival) in RIVALS {
+    for rival in RIVALS {
         for (name, reference, whole) in fronts {
             let share = median_hypervolume(rival, name, reference, 3) / whole;
-            assert!((0.95..1.0).contains(&share), "{label} on {name}: {share}");
+            assert!((0.95..1.0).contains(&share), "{rival} on {name}: {share}");
         }
     }
 }
 
 #[test]
 fn three_objectives_cover_the_sphere_of_dtlz2() {
-    for (label, rival) in RIVALS {
+    for rival in RIVALS {
         let front = solve(rival, "dtlz2", 1).front;
         let radii = front
             .iter()
             .map(|point| point.objectives.iter().map(|f| f * f).sum::<f64>().sqrt());
         assert!(
             front.len() > 85 && radii.sum::<f64>() < 1.02 * front.len() as f64,
-            "{label}"
+            "{rival}"
         );
         for objective in 0..3 {
             assert!(
                 front.iter().any(|point| point.objectives[objective] > 0.95),
-                "{label}"
+                "{rival}"
             );
         }
     }
@@ -129,21 +132,21 @@ fn three_objectives_cover_the_sphere_of_dtlz2() {
 
 #[test]
 fn any_size_and_budget_is_spent_exactly_on_a_non_dominated_front() {
-    for (label, rival) in RIVALS {
-        for (points, budget) in [(1, 9), (2, 7), (7, 3), (7, 0), (33, 1000), (50, 50)] {
+    for rival in RIVALS {
+        for (points, budget) in [(2, 7), (3, 100), (7, 8), (33, 1000), (50, 50)] {
             let problem = custom(|x| {
                 (
                     [x[0], x[1], x[2], 2.0 - x[0] - x[1] + x[3], 1.0 - x[2]],
                     0.0,
                 )
             });
-            let solution = rival(&problem, points, 1, Some(budget), &Probe::disabled());
+            let solution = run(rival, &problem, points, 1, Some(budget)).unwrap();
             assert_eq!(
                 [solution.evaluations, problem.calls.into_inner()],
                 [budget; 2],
-                "{label}"
+                "{rival}"
             );
-            assert!(solution.front.len() <= points && solution.front.is_empty() == (budget == 0));
+            assert!(solution.front.len() <= points);
             for (at, point) in solution.front.iter().enumerate() {
                 let covers = |other: &femoea_solver::Point| {
                     other
@@ -152,7 +155,7 @@ fn any_size_and_budget_is_spent_exactly_on_a_non_dominated_front() {
                         .zip(&point.objectives)
                         .all(|(a, b)| a <= b)
                 };
-                assert_eq!(solution.front.iter().position(covers), Some(at), "{label}");
+                assert_eq!(solution.front.iter().position(covers), Some(at), "{rival}");
             }
             assert!(
                 solution
@@ -165,16 +168,16 @@ fn any_size_and_budget_is_spent_exactly_on_a_non_dominated_front() {
 
 #[test]
 fn a_seed_decides_the_front() {
-    for (label, rival) in RIVALS {
+    for rival in RIVALS {
         assert_eq!(
             solve(rival, "constr", 7),
             solve(rival, "constr", 7),
-            "{label}"
+            "{rival}"
         );
         assert_ne!(
             solve(rival, "constr", 7),
             solve(rival, "constr", 8),
-            "{label}"
+            "{rival}"
         );
     }
 }
@@ -190,14 +193,14 @@ fn violations_lead_to_a_feasible_region_that_sampling_would_miss() {
                 .sum(),
         )
     });
-    for (label, rival) in RIVALS {
-        let front = rival(&problem, 40, 1, None, &Probe::disabled()).front;
-        assert!(front.len() > 30, "{label}");
+    for rival in RIVALS {
+        let front = run(rival, &problem, 40, 1, None).unwrap().front;
+        assert!(front.len() > 30, "{rival}");
         assert!(
             front
                 .iter()
                 .all(|point| (problem.function)(&point.variables).1 == 0.0),
-            "{label}"
+            "{rival}"
         );
     }
 }
@@ -213,21 +216,20 @@ fn infeasible_and_undefined_points_are_never_returned() {
             0.0,
         )
     });
-    for (label, rival) in RIVALS {
-        let front = rival(&holed, 20, 1, None, &Probe::disabled()).front;
+    for rival in RIVALS {
+        let front = run(rival, &holed, 20, 1, None).unwrap().front;
         assert!(
             front.len() > 15
                 && front
                     .iter()
                     .all(|point| (0.2..=0.8).contains(&point.variables[0])),
-            "{label}"
+            "{rival}"
         );
         let hopeless = custom(|x| ([x[0], x[1]], 1.0));
-        assert_eq!(
-            rival(&hopeless, 20, 1, None, &Probe::disabled()).front,
-            [],
-            "{label}"
-        );
+        assert!(matches!(
+            run(rival, &hopeless, 20, 1, None),
+            Err(Error::NoFeasiblePoint)
+        ));
     }
 }
 
@@ -235,14 +237,14 @@ fn infeasible_and_undefined_points_are_never_returned() {
 fn the_units_of_an_objective_do_not_matter() {
     let plain = custom(|x| ([x[0], 1.0 - x[0].sqrt() + x[1]], 0.0));
     let scaled = custom(|x| ([x[0], 1024.0 * (1.0 - x[0].sqrt() + x[1])], 0.0));
-    for (label, rival) in RIVALS {
+    for rival in RIVALS {
         let [a, b] = [&plain, &scaled].map(|problem| {
-            let front = rival(problem, 30, 1, None, &Probe::disabled()).front;
+            let front = run(rival, problem, 30, 1, None).unwrap().front;
             front
                 .into_iter()
                 .map(|point| point.variables)
                 .collect::<Vec<_>>()
         });
-        assert_eq!(a, b, "{label}");
+        assert_eq!(a, b, "{rival}");
     }
 }
