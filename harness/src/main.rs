@@ -3,13 +3,16 @@
 #[macro_use]
 mod output;
 
+mod certification;
 mod commands;
 mod exit;
 mod experiment;
 mod fingerprint;
 mod host;
+mod import;
 mod interrupt;
 mod launch;
+mod picture;
 mod regression;
 mod simulation;
 mod slurm;

@@ -9,7 +9,7 @@ mod indicators;
 mod published_fronts;
 mod regression;
 mod replay;
+mod report;
 mod scaling;
 mod stats;
 mod support;
-mod report;

@@ -1,10 +1,12 @@
 //! The subcommands, a file each.
 
+mod certify;
 mod compare;
 mod completions;
 mod doctor;
 mod generate;
 mod history;
+mod import;
 mod indicators;
 mod init;
 mod report;
@@ -27,6 +29,10 @@ pub(crate) enum Command {
     Solve(SolveArgs),
     /// Print a random instance of the franchise model
     Generate(GenerateArgs),
+    /// Print an instance made from CSV files of demand points and stores
+    Import(Box<import::Args>),
+    /// Enclose a market's efficient set, and bound its hypervolume, with iB&B
+    Certify(certify::Args),
     /// Say what this machine offers, and how to get the rest
     Doctor(doctor::Args),
     /// Compute hypervolume, IGD, epsilon, spread and spacing for a front file
@@ -47,6 +53,8 @@ impl Command {
             Self::Report(args) => report::run(&args),
             Self::Solve(args) => solve::run(&args),
             Self::Generate(args) => generate::run(&args),
+            Self::Import(args) => import::run(&args),
+            Self::Certify(args) => certify::run(&args),
             Self::Doctor(args) => doctor::run(&args),
             Self::Indicators(args) => indicators::run(&args),
             Self::Compare(args) => compare::run(&args),

@@ -11,7 +11,7 @@ use crate::exit::Exit;
 use crate::experiment::{Experiment, LauncherChoice};
 use crate::launch::Processes;
 use crate::study::{OnChange, Site, Store, Study, Survey, execute, preview, simulations};
-use crate::{host, slurm};
+use crate::{certification, host, slurm};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -73,6 +73,7 @@ fn run_here(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
     begin(study, &store, &survey)?;
     execute::all(study, &store, &survey.timed, &mut processes).context(STOPPED)?;
     simulations::all(study, &store, &survey.simulated).context(STOPPED)?;
+    certification::certify_instances(&study.experiment, &study.layout).context(STOPPED)?;
     if in_job {
         note!("The job is done. `femoea run` on the login node writes the report.");
         return Ok(Exit::Success);

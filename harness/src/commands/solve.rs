@@ -4,10 +4,12 @@ use anyhow::Result;
 use femoea_solver::cli::{self, SolveArgs};
 
 use crate::exit::Exit;
+use crate::picture;
 
 pub(crate) fn run(args: &SolveArgs) -> Result<Exit> {
     if let Some(finished) = cli::solve(args)? {
         say!("{finished}")?;
+        say!("picture: {}", picture::write(&finished)?.display())?;
     }
     Ok(Exit::Success)
 }

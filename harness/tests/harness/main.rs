@@ -1,10 +1,12 @@
 //! The `femoea` command, used as a user would.
 
+mod certify;
 mod changes;
 mod commands;
 mod faults;
 mod indicators;
 mod kills;
+mod markets;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod own_program;
