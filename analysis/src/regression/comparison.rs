@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::finding::Judge;
+use super::trade_offs::Circumstances;
 use super::{
     CellPairs, CountChange, Finding, Metric, ProcedureChange, Rules, Verdict, explanation,
-    trade_offs,
 };
 use crate::results::{Cell, Timing};
 
@@ -95,8 +95,7 @@ impl Comparison {
 
         let mut cells = Vec::new();
         for ((pairs, findings), sequential) in evidence.iter().zip(&plain).zip(&sequential) {
-            let mut findings = findings.clone();
-            trade_offs::weigh(&mut findings, sequential.map_or(&[], |at| &plain[at]));
+            let findings = weighed(findings, sequential.map_or(&[], |at| &plain[at]));
             cells.push(CellVerdict::new(pairs, findings, rules));
         }
         // Efficiency needs both of its cells, and may be explained by a T(1) that is still open.
@@ -167,6 +166,25 @@ impl CellVerdict {
             && !self.findings.is_empty()
             && self.findings.iter().all(Finding::is_cleared)
     }
+}
+
+/// The findings of a cell in the light of each other, and of the cell that has its T(1).
+fn weighed(findings: &[Finding], sequential: &[Finding]) -> Vec<Finding> {
+    let of = |findings: &[Finding], metric| findings.iter().find(|it| it.metric == metric).cloned();
+    let circumstances = Circumstances {
+        sequential: of(sequential, Metric::Time).map(|it| it.verdict),
+        front: of(findings, Metric::Hypervolume).map(|it| it.verdict),
+        time: of(findings, Metric::Time)
+            .filter(|it| !it.is_cleared())
+            .map(|it| it.verdict),
+    };
+    let mut findings = findings.to_vec();
+    for finding in &mut findings {
+        if let Some((verdict, reason)) = circumstances.amend(finding.metric, finding.verdict) {
+            (finding.verdict, finding.reason) = (verdict, Some(reason));
+        }
+    }
+    findings
 }
 
 fn is_open(finding: &Finding) -> bool {

@@ -230,7 +230,14 @@ fn headline(cell: &CellVerdict) -> String {
         .iter()
         .filter(|finding| finding.verdict == cell.verdict);
     let mut phrases: Vec<String> = deciding.map(phrase).collect();
-    if phrases.is_empty() {
+    if cell
+        .findings
+        .iter()
+        .any(|it| it.reason == Some(Reason::TooFewRuns))
+        && cell.verdict == Verdict::Inconclusive
+    {
+        phrases = vec![format!("too few runs, with {} pair(s)", cell.pairs)];
+    } else if phrases.is_empty() {
         let last = cell
             .base_failures
             .last
@@ -260,7 +267,7 @@ fn headline(cell: &CellVerdict) -> String {
     )
 }
 
-fn with_reason(text: String, reason: Option<Reason>) -> String {
+pub(super) fn with_reason(text: String, reason: Option<Reason>) -> String {
     match reason {
         Some(reason) => format!("{text} ({reason})"),
         None => text,

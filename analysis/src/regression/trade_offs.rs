@@ -1,35 +1,33 @@
 //! Changes that are not what they seem, once the other quantities are known.
 
-use super::{Finding, Metric, Reason, Verdict};
+use super::{Metric, Reason, Verdict};
 
-fn find(findings: &[Finding], metric: Metric) -> Option<&Finding> {
-    findings.iter().find(|finding| finding.metric == metric)
+/// The verdicts that bear on a cell's efficiency and time.
+pub(super) struct Circumstances {
+    /// On T(1).
+    pub(super) sequential: Option<Verdict>,
+    /// On the cell's hypervolume.
+    pub(super) front: Option<Verdict>,
+    /// On the cell's T(P); `None` if that is known not to be worse.
+    pub(super) time: Option<Verdict>,
 }
 
-/// Amends the findings of a cell, given those of the cell that has its T(1).
-pub(super) fn weigh(findings: &mut [Finding], sequential: &[Finding]) {
-    use Verdict::{Improvement, Inconclusive, NoChange, Regression};
+impl Circumstances {
+    /// What replaces the verdict that `metric` got by itself, if anything does.
+    pub(super) fn amend(&self, metric: Metric, verdict: Verdict) -> Option<(Verdict, Reason)> {
+        use Verdict::{Improvement, NoChange, Regression};
 
-    let verdict = |findings, metric| find(findings, metric).map(|finding| finding.verdict);
-    let one_rank = verdict(sequential, Metric::Time);
-    let front = verdict(findings, Metric::Hypervolume);
-    let by_time_alone = match find(findings, Metric::Time) {
-        Some(time) if time.is_cleared() => NoChange,
-        time => time.map_or(Inconclusive, |time| time.verdict),
-    };
-    for finding in findings {
-        let (verdict, reason) = match (finding.metric, finding.verdict) {
-            (Metric::Efficiency, Improvement) if one_rank == Some(Regression) => {
-                (Regression, Reason::SlowerSequential)
+        match (metric, verdict) {
+            (Metric::Efficiency, Improvement) if self.sequential == Some(Regression) => {
+                Some((Regression, Reason::SlowerSequential))
             }
-            (Metric::Efficiency, Regression) if one_rank == Some(Improvement) => {
-                (by_time_alone, Reason::FasterSequential)
+            (Metric::Efficiency, Regression) if self.sequential == Some(Improvement) => {
+                Some((self.time.unwrap_or(NoChange), Reason::FasterSequential))
             }
-            (Metric::Time, Improvement) if front == Some(Regression) => {
-                (Regression, Reason::WorseFront)
+            (Metric::Time, Improvement) if self.front == Some(Regression) => {
+                Some((Regression, Reason::WorseFront))
             }
-            _ => continue,
-        };
-        (finding.verdict, finding.reason) = (verdict, Some(reason));
+            _ => None,
+        }
     }
 }

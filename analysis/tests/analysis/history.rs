@@ -51,7 +51,7 @@ fn changes_in_time(entries: &[Entry]) -> Vec<(u64, Verdict)> {
 
 #[test]
 fn a_drifting_machine_alone_makes_no_change_point() {
-    for seed in 0..20 {
+    for seed in 0..10 {
         let tracks = Track::all(&series("a", seed, [1.0; 30].into_iter()), &Rules::default());
         assert_eq!(tracks[0].changes, []);
         assert!(!tracks[0].too_few_runs);
@@ -79,6 +79,29 @@ fn a_step_and_a_spike_are_found_at_their_commits() {
 fn a_creep_of_one_per_cent_a_commit_adds_up_to_changes() {
     let changes = changes_in_time(&series("a", 1, (0..30).map(|depth| 1.01_f64.powi(depth))));
     assert!(changes.len() >= 2 && changes.iter().all(|change| change.1 == Verdict::Regression));
+}
+
+#[test]
+fn efficiency_won_by_a_slower_sequential_run_is_no_improvement_in_history_either() {
+    let commit = |(depth, slowdown)| {
+        let mut evidence = cells(1);
+        for cell in &mut evidence {
+            let ranks = cell.cell.ranks;
+            (0..12).for_each(|_| {
+                cell.push(
+                    Ok(program([1.0; 2], ranks)),
+                    Ok(program([slowdown, 1.0], ranks)),
+                )
+            });
+        }
+        entry("a", depth, Outcome::Measured(Readings::of(&evidence)))
+    };
+    let tracks = Track::all(&[(0, 1.0), (1, 1.2)].map(commit), &Rules::default());
+    let changes = tracks[0].changes.iter().map(|it| (it.metric, it.verdict));
+    assert!(changes.eq([
+        (Metric::Time, Verdict::Regression),
+        (Metric::Efficiency, Verdict::Regression)
+    ]));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests of the analysis crate through its public API.
 
+mod bencher;
 mod callgrind;
 mod certificate;
 mod charts;

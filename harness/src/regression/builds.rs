@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use super::Session;
+use super::cache::Held;
 use super::checkout::check_out;
 use super::git::{LOCATING_VARIABLES, Revision};
 use crate::experiment::{Kind, LauncherChoice, MpiTable, Variant};
@@ -31,6 +32,7 @@ pub(crate) struct Built {
     pub(super) revision: Revision,
     /// One for each variant of the experiment.
     pub(super) targets: Vec<Target>,
+    _builds: Vec<Held>,
 }
 
 impl Built {
@@ -44,34 +46,41 @@ impl Built {
 impl Session {
     /// Builds what each variant needs. If the revision is at fault, the error is an [`Unusable`].
     pub(crate) fn build(&self, revision: Revision) -> Result<Built> {
-        let target = |variant: &Variant| {
-            let target = match variant.kind {
-                Kind::Solver { binary: None, .. } if variant.build.is_none() => {
-                    let solver = self.build_solver(&revision, variant)?;
-                    Target::new(&self.experiment, variant, Origin::Solver(&solver))
-                }
-                Kind::Solver { binary: None, .. } => bail!(
-                    "variant {:?} has a `build`; name the binary that it makes with `solver`",
-                    variant.name
-                ),
-                _ => {
-                    let folder = self.build_checkout(&revision, variant)?;
-                    Target::new(&self.experiment, variant, Origin::Checkout(&folder))
-                }
+        let (mut targets, mut builds) = (Vec::new(), Vec::new());
+        for variant in &self.experiment.variants {
+            let is_ours = matches!(variant.kind, Kind::Solver { binary: None, .. });
+            ensure!(
+                !is_ours || variant.build.is_none(),
+                "variant {:?} has a `build`; name the binary that it makes with `solver`",
+                variant.name
+            );
+            let (build, path) = match is_ours {
+                true => self.build_solver(&revision, variant)?,
+                false => self.build_checkout(&revision, variant)?,
             };
+            let origin = if is_ours {
+                Origin::Solver(&path)
+            } else {
+                Origin::Checkout(&path)
+            };
+            let target = Target::new(&self.experiment, variant, origin);
             interrupt::check()?;
-            target.map_err(|error| unusable(&revision, "cannot be started", format!("{error:#}")))
-        };
-        let targets = self
-            .experiment
-            .variants
-            .iter()
-            .map(target)
-            .collect::<Result<_>>()?;
-        Ok(Built { revision, targets })
+            targets.push(
+                target.map_err(|error| {
+                    unusable(&revision, "cannot be started", format!("{error:#}"))
+                })?,
+            );
+            builds.push(build);
+        }
+        Ok(Built {
+            revision,
+            targets,
+            _builds: builds,
+        })
     }
 
-    fn build_solver(&self, revision: &Revision, variant: &Variant) -> Result<PathBuf> {
+    /// Gives the binary's path.
+    fn build_solver(&self, revision: &Revision, variant: &Variant) -> Result<(Held, PathBuf)> {
         let cargo =
             resolve_program("cargo", Path::new("/")).context("building the solver needs Rust")?;
         let mut command = vec![path_text(&cargo)?];
@@ -90,7 +99,7 @@ impl Session {
             .output;
 
         let key = format!("{} {:?} {compiler}", revision.key(), &command[1..]);
-        let folder = self.cache.entry(&key, |folder| {
+        let build = self.cache.entry(&key, |folder| {
             let (source, target) = (
                 self.cache.root.join("source"),
                 self.cache.root.join("target"),
@@ -110,19 +119,20 @@ impl Session {
                 .map(drop)
                 .with_context(|| format!("cannot copy {}", binary.display()))
         })?;
-        Ok(folder.join(SOLVER))
+        let binary = build.folder.join(SOLVER);
+        Ok((build, binary))
     }
 
-    /// Returns the checkout's counterpart of the experiment's folder, or its top if the experiment
+    /// Gives the checkout's counterpart of the experiment's folder, or its top if the experiment
     /// lies outside the repository.
-    fn build_checkout(&self, revision: &Revision, variant: &Variant) -> Result<PathBuf> {
+    fn build_checkout(&self, revision: &Revision, variant: &Variant) -> Result<(Held, PathBuf)> {
         let base = self.experiment.base.canonicalize()?;
         let inner = Path::new("tree").join(
             base.strip_prefix(&self.repository.root)
                 .unwrap_or(Path::new("")),
         );
         let key = format!("{} {:?} {inner:?}", revision.key(), variant.build);
-        let folder = self.cache.entry(&key, |folder| {
+        let build = self.cache.entry(&key, |folder| {
             check_out(&self.repository, revision, &folder.join("tree"))?;
             fs::create_dir_all(folder.join(&inner))?;
             let Some(build) = &variant.build else {
@@ -131,7 +141,8 @@ impl Session {
             note!("Building variant {:?} of {revision}.", variant.name);
             run_build(revision, build, &folder.join(&inner))
         })?;
-        Ok(folder.join(inner))
+        let folder = build.folder.join(inner);
+        Ok((build, folder))
     }
 }
 

@@ -36,6 +36,12 @@ const BUILD_VARIABLES: [&str; 13] = [
     "MPICC",
 ];
 
+/// A finished build, which no process removes while this lives.
+pub(super) struct Held {
+    pub(super) folder: PathBuf,
+    _lock: File,
+}
+
 pub(super) struct Cache {
     pub(super) root: PathBuf,
 }
@@ -68,11 +74,7 @@ impl Cache {
     }
 
     /// The folder for `key`, which `fill` fills unless an earlier call finished doing so.
-    pub(super) fn entry(
-        &self,
-        key: &str,
-        fill: impl FnOnce(&Path) -> Result<()>,
-    ) -> Result<PathBuf> {
+    pub(super) fn entry(&self, key: &str, fill: impl FnOnce(&Path) -> Result<()>) -> Result<Held> {
         let mut settings: Vec<_> = env::vars_os()
             .filter(|(name, _)| {
                 BUILD_VARIABLES
@@ -92,7 +94,12 @@ impl Cache {
             fill(&folder)?;
         }
         fs::write(folder.join(FINISHED), key)?;
-        Ok(folder)
+        let held = File::open(folder.join(FINISHED))?;
+        held.lock_shared()?;
+        Ok(Held {
+            folder,
+            _lock: held,
+        })
     }
 
     fn lock(&self) -> Result<File> {
@@ -127,10 +134,29 @@ impl Cache {
         }
         builds.sort_by(|a, b| b.cmp(a));
         for (index, (used, folder)) in builds.iter().enumerate() {
-            if used.is_none() || index + 1 >= KEPT {
+            let is_free =
+                || File::open(folder.join(FINISHED)).is_ok_and(|it| it.try_lock().is_ok());
+            if used.is_none() || (index + 1 >= KEPT && is_free()) {
                 remove(folder).with_context(|| format!("cannot remove {}", folder.display()))?;
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_cache_drops_old_builds_but_not_one_in_use() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache::open(Some(folder.path())).unwrap();
+        let baseline = cache.entry("baseline", |_| Ok(())).unwrap();
+        for number in 0..KEPT + 20 {
+            cache.entry(&number.to_string(), |_| Ok(())).unwrap();
+        }
+        assert!(baseline.folder.exists());
+        assert!(fs::read_dir(cache.root.join("builds")).unwrap().count() < KEPT + 10);
     }
 }

@@ -77,7 +77,7 @@ impl Session {
         {
             heading
                 .notes
-                .push("The program's own files are the same in both revisions.".to_owned());
+                .push("The program is the same file in both revisions; only files that it reads can differ.".to_owned());
         }
         heading
     }

@@ -61,6 +61,7 @@ impl Session {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let mut coin = Xoshiro256PlusPlus::seed_from_u64(now.as_nanos() as u64);
         let (started, progress) = (Instant::now(), ProgressBar::new_spinner());
+        let spent_budget = || plan.budget.filter(|&budget| started.elapsed() > budget);
         let mut clocks_differ = false;
 
         loop {
@@ -68,9 +69,7 @@ impl Session {
             let mut open: Vec<usize> = (0..evidence.len())
                 .filter(|&at| comparison.cells[at].wants_more_pairs)
                 .collect();
-            let is_late = plan
-                .budget
-                .filter(|&budget| started.elapsed() > budget && !open.is_empty());
+            let is_late = spent_budget().filter(|_| !open.is_empty());
             if open.is_empty() || is_late.is_some() || (plan.is_enough)(&comparison) {
                 progress.finish_and_clear();
                 let mut notes = Vec::from_iter(clocks_differ.then(|| CLOCKS_DIFFER.to_owned()));
@@ -84,7 +83,7 @@ impl Session {
                 });
             }
             open.shuffle(&mut coin);
-            for &at in &open {
+            for &at in open.iter().take_while(|_| spent_budget().is_none()) {
                 let cell = &mut evidence[at];
                 progress.set_message(format!(
                     "Pair {}, with {} cell(s) open",

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Track;
-use super::track::Line;
+use super::line::Line;
 use crate::charts::number::time_unit;
 use crate::charts::{Axis, Colour, Datum, Figure, Panel, Provenance, Series};
 use crate::regression::Metric;
@@ -61,7 +61,9 @@ fn panel(track: &Track, lines: &[&Line]) -> Panel {
 
     let ranks: BTreeSet<usize> = track.lines.iter().map(|line| line.cell.ranks).collect();
     let mut borders = BTreeSet::new();
-    for line in lines {
+    for (index, line) in lines.iter().enumerate() {
+        // Side by side, since the values of different P often coincide.
+        let shift = 0.4 * ((index as f64 + 0.5) / lines.len() as f64 - 0.5);
         let colour = Colour::series(ranks.range(..line.cell.ranks).count());
         let x = |at: usize| line.ratios[at].0 as f64;
         for stretch in &line.stretches {
@@ -75,7 +77,7 @@ fn panel(track: &Track, lines: &[&Line]) -> Panel {
                 .iter()
                 .map(|stretch| line.ratios[stretch.commits.start].0),
         );
-        panel = panel.with(dots(track, line, multiplier).colour(colour));
+        panel = panel.with(dots(track, line, shift, multiplier).colour(colour));
     }
     panel.with_all(
         borders
@@ -84,7 +86,7 @@ fn panel(track: &Track, lines: &[&Line]) -> Panel {
     )
 }
 
-fn dots(track: &Track, line: &Line, multiplier: f64) -> Series {
+fn dots(track: &Track, line: &Line, shift: f64, multiplier: f64) -> Series {
     let datum = |(position, ratios): &(usize, Vec<f64>)| {
         let estimate = median_estimate(ratios.iter().map(|ratio| ratio * line.scale))?;
         let commit = &track.commits[*position];
@@ -98,7 +100,7 @@ fn dots(track: &Track, line: &Line, multiplier: f64) -> Series {
             commit.subject,
             ratios.len()
         );
-        let datum = Datum::at(*position as f64, estimate.value * multiplier).tip(tip);
+        let datum = Datum::at(*position as f64 + shift, estimate.value * multiplier).tip(tip);
         Some(match estimate.interval {
             Some([low, high]) => datum.interval(low * multiplier, high * multiplier),
             None => datum,

@@ -6,10 +6,13 @@
 
 mod change_points;
 mod figures;
+mod line;
 mod page;
 mod store;
+mod text;
 mod track;
 
+pub use line::Change;
 pub use page::write_page;
 pub use store::{Commit, Entry, Key, Outcome, Store};
-pub use track::{Change, Track};
+pub use track::Track;

@@ -4,47 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::change_points::{Stretch, stretches};
+use super::change_points::stretches;
+use super::line::{Change, Line, lines, weigh};
 use super::{Commit, Entry, Key, Outcome};
-use crate::regression::evidence::relative_change;
-use crate::regression::render::{caveat, cell_name};
-use crate::regression::{Metric, Rules, Verdict};
-use crate::results::{Cell, Timing};
-use crate::stats::{median, rank_sum};
-use crate::tables::{self, Table};
-
-/// A step in one quantity of one cell.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Change {
-    /// The first measured commit at the new level.
-    pub commit: Commit,
-    /// The last measured commit at the old level. Any commit between the two may be the cause.
-    pub after: String,
-    /// The cell.
-    #[serde(flatten)]
-    pub cell: Cell,
-    /// The quantity.
-    pub metric: Metric,
-    /// How the cell's times were obtained.
-    pub timing: Timing,
-    /// The new level over the old, less one.
-    pub change: f64,
-    /// A regression or an improvement.
-    pub verdict: Verdict,
-}
-
-/// One quantity of one cell, across commits.
-pub(super) struct Line {
-    pub(super) cell: Cell,
-    pub(super) metric: Metric,
-    pub(super) timing: Timing,
-    /// The baseline's median over all entries, which turns a ratio into the quantity's own unit.
-    pub(super) scale: f64,
-    /// For each measured commit: its position in the track, and its ratios to the baseline.
-    pub(super) ratios: Vec<(usize, Vec<f64>)>,
-    pub(super) stretches: Vec<Stretch>,
-}
+use crate::regression::Rules;
+use crate::stats::rank_sum;
 
 /// The entries that share a [`Key`]. Nothing is ever compared across tracks.
 #[derive(Serialize)]
@@ -116,7 +80,10 @@ impl Track {
             .iter()
             .flat_map(|line| line.changes(&commits, rules))
             .collect();
-        changes.sort_by_key(|change| change.commit.depth);
+        changes.sort_by_key(|change| (change.commit.depth, change.commit.id.clone()));
+        changes
+            .chunk_by_mut(|a, b| a.commit == b.commit)
+            .for_each(weigh);
         Self {
             key: entries[0].key.clone(),
             launcher: entries[0].launcher.clone(),
@@ -126,158 +93,5 @@ impl Track {
             too_few_runs,
             lines,
         }
-    }
-
-    pub(super) fn title(&self) -> String {
-        format!("{} on {}", self.key.experiment, self.key.machine)
-    }
-
-    pub(super) fn conditions(&self) -> String {
-        let Key {
-            hardware,
-            baseline,
-            settings,
-            ..
-        } = &self.key;
-        let measured = self.commits.len() - self.skipped.len();
-        format!(
-            "{measured} commit(s) measured on {hardware} ({}), each in pairs with {baseline:.7}; settings {settings}.",
-            self.launcher
-        )
-    }
-
-    pub(super) fn finding(&self) -> String {
-        let commits = |verdict| {
-            let changes = self
-                .changes
-                .iter()
-                .filter(|change| change.verdict == verdict);
-            changes
-                .map(|change| &change.commit.id)
-                .collect::<std::collections::BTreeSet<_>>()
-                .len()
-        };
-        let found = match (commits(Verdict::Regression), commits(Verdict::Improvement)) {
-            (0, 0) => "No change point was found.".to_owned(),
-            (worse, better) => {
-                format!("{worse} commit(s) made a quantity worse, and {better} made one better.")
-            }
-        };
-        let caution = " There are too few runs to show every step; record again with more --pairs.";
-        found + if self.too_few_runs { caution } else { "" }
-    }
-
-    pub(super) fn tables(&self) -> Vec<Table> {
-        use tables::Entry as Shown;
-        let headings = [
-            "Commit", "Since", "Subject", "Cell", "Quantity", "Change", "Verdict",
-        ];
-        let mut changes = Table::new("Change points", &headings);
-        let mut previous = None;
-        for change in &self.changes {
-            let names = [
-                change.commit.short(),
-                change.after.get(..7).unwrap_or(&change.after),
-                &change.commit.subject,
-            ];
-            let is_repeat = previous.replace(names) == Some(names);
-            let names = names.map(|name| Shown::words(if is_repeat { "" } else { name }));
-            changes.row(
-                names.into_iter().chain([
-                    Shown::words(cell_name(&change.cell)),
-                    Shown::words(change.metric.label(change.cell.ranks)),
-                    Shown::number(change.metric.show_change(change.change))
-                        .caveat(caveat(change.timing, change.metric)),
-                    Shown::words(change.verdict),
-                ]),
-            );
-        }
-        let mut skipped = Table::new(
-            "Commits without a measurement",
-            &["Commit", "Subject", "Reason"],
-        );
-        for commit in &self.commits {
-            if let Some(reason) = self.skipped.get(&commit.id) {
-                skipped.row([commit.short(), &commit.subject, reason].map(Shown::words));
-            }
-        }
-        [changes, skipped]
-            .into_iter()
-            .filter(|table| !table.is_empty())
-            .collect()
-    }
-
-    /// What was measured and what changed, for a terminal.
-    pub fn to_terminal(&self) -> String {
-        let tables: String = self
-            .tables()
-            .iter()
-            .map(|table| format!("\n{}", table.to_terminal()))
-            .collect();
-        format!(
-            "{}\n{}\n{}\n{tables}",
-            self.title(),
-            self.conditions(),
-            self.finding()
-        )
-    }
-}
-
-fn lines(by_commit: &[&[&Entry]]) -> Vec<Line> {
-    type ByCommit = BTreeMap<usize, Vec<[f64; 2]>>;
-    let mut pairs: BTreeMap<(&Cell, Metric, Timing), ByCommit> = BTreeMap::new();
-    for (position, entries) in by_commit.iter().enumerate() {
-        for readings in entries.iter().flat_map(|entry| entry.readings()) {
-            for (&metric, values) in readings
-                .pairs
-                .iter()
-                .filter(|(_, values)| !values.is_empty())
-            {
-                let line = pairs
-                    .entry((&readings.cell, metric, readings.timing))
-                    .or_default();
-                line.entry(position).or_default().extend(values);
-            }
-        }
-    }
-    let line = |((cell, metric, timing), commits): ((&Cell, Metric, Timing), ByCommit)| {
-        let baselines: Vec<f64> = commits.values().flatten().map(|[base, _]| *base).collect();
-        let ratios = |pairs: Vec<[f64; 2]>| {
-            pairs
-                .iter()
-                .map(|pair| 1.0 + relative_change(pair))
-                .collect()
-        };
-        Some(Line {
-            cell: cell.clone(),
-            metric,
-            timing,
-            scale: median(&baselines)?,
-            ratios: commits
-                .into_iter()
-                .map(|(position, pairs)| (position, ratios(pairs)))
-                .collect(),
-            stretches: Vec::new(),
-        })
-    };
-    pairs.into_iter().filter_map(line).collect()
-}
-
-impl Line {
-    fn changes(&self, commits: &[Commit], rules: &Rules) -> Vec<Change> {
-        let commit = |at: usize| &commits[self.ratios[at].0];
-        let change = |two: &[Stretch]| {
-            let change = relative_change(&[two[0].level, two[1].level]);
-            Some(Change {
-                commit: commit(two[1].commits.start).clone(),
-                after: commit(two[0].commits.end - 1).id.clone(),
-                cell: self.cell.clone(),
-                metric: self.metric,
-                timing: self.timing,
-                change,
-                verdict: rules.min_change.verdict(self.metric, change)?,
-            })
-        };
-        self.stretches.windows(2).filter_map(change).collect()
     }
 }
