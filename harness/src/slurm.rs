@@ -19,6 +19,7 @@ use crate::{fingerprint, launch};
 /// A job that is ready to be submitted.
 pub(crate) struct Job {
     folder: PathBuf,
+    pub(crate) log: PathBuf,
     /// The arguments of `sbatch`, up to the script.
     pub(crate) options: Vec<String>,
     pub(crate) script: String,
@@ -28,6 +29,7 @@ impl Job {
     /// The job runs the stored copy of the experiment, so the user's may change while it waits.
     pub(crate) fn new(study: &Study, on_change: Option<OnChange>) -> Result<Self> {
         let (experiment, folder) = (&study.experiment, folder(&study.layout));
+        let log = log(&study.layout, jobs_so_far(&study.layout) + 1);
         let settings = &experiment.slurm;
         let most_ranks = experiment
             .variants
@@ -49,7 +51,7 @@ impl Job {
         options.extend(settings.options.iter().cloned());
         options.extend([
             format!("--job-name={}", job_name(&study.layout)),
-            "--output=job-%j.log".to_owned(),
+            format!("--output={}", file_pattern(&path_text(&log)?)),
             "--parsable".to_owned(),
         ]);
 
@@ -65,6 +67,7 @@ impl Job {
         let script = format!("#!/bin/sh\nexec {}\n", shell_words(&command)?);
         Ok(Self {
             folder,
+            log,
             options,
             script,
         })
@@ -106,12 +109,7 @@ pub(crate) fn active_job(layout: &Layout) -> Result<Option<String>> {
 
 /// The last job's log from its first error on, if it has one.
 pub(crate) fn last_error(layout: &Layout) -> Option<String> {
-    let logs = fs::read_dir(folder(layout))
-        .ok()?
-        .flatten()
-        .map(|entry| entry.path());
-    let logs = logs.filter(|path| path.extension().is_some_and(|ending| ending == "log"));
-    let log = logs.max_by_key(|path| path.metadata().and_then(|file| file.modified()).ok())?;
+    let log = log(layout, jobs_so_far(layout));
     let text = fs::read_to_string(&log).ok()?;
     let lines = text
         .lines()
@@ -123,8 +121,25 @@ pub(crate) fn last_error(layout: &Layout) -> Option<String> {
     (!error.is_empty()).then(|| format!("{}:{error}", log.display()))
 }
 
-pub(crate) fn folder(layout: &Layout) -> PathBuf {
+fn folder(layout: &Layout) -> PathBuf {
     layout.root().join("slurm")
+}
+
+fn log(layout: &Layout, job: usize) -> PathBuf {
+    folder(layout).join(format!("job-{job}.log"))
+}
+
+fn jobs_so_far(layout: &Layout) -> usize {
+    (1..).take_while(|&job| log(layout, job).exists()).count()
+}
+
+/// The pattern for `sbatch --output` that stands for exactly this path.
+fn file_pattern(path: &str) -> String {
+    // One backslash anywhere turns off the meaning of every `%`.
+    match path.contains('\\') {
+        true => path.replace('\\', "\\\\"),
+        false => path.replace('%', "%%"),
+    }
 }
 
 /// The folder names its job, so there is no id to lose between submitting and writing it down.

@@ -11,6 +11,7 @@ mod published_fronts;
 mod regression;
 mod replay;
 mod report;
+mod results;
 mod scaling;
 mod stats;
 mod support;

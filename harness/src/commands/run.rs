@@ -102,9 +102,12 @@ fn submit(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
                 if let Some(error) = slurm::last_error(layout) {
                     note!("warning: the last job ended early, as told in {error}");
                 }
-                let id = slurm::Job::new(study, args.changed)?.submit()?;
-                let log = slurm::folder(layout).join(format!("job-{id}.log"));
-                say!("Submitted Slurm job {id}; its log is {}.", log.display())?;
+                let job = slurm::Job::new(study, args.changed)?;
+                let id = job.submit()?;
+                say!(
+                    "Submitted Slurm job {id}; its log is {}.",
+                    job.log.display()
+                )?;
                 note!("You can log out. Run this again to collect the results.");
             }
         }

@@ -1,12 +1,12 @@
 //! How a run ended, as read from what it left in its folder.
 
-use std::fmt;
 use std::path::Path;
 use std::time::Duration;
+use std::{fmt, fs};
 
 use anyhow::{Context, Result, ensure};
 use femoea_analysis::front::{self, ReadOptions};
-use femoea_analysis::results::{Clock, ObjectiveColumn, Status};
+use femoea_analysis::results::{Clock, ObjectiveColumn, Status, write_atomically};
 use femoea_solver::text;
 use serde::Deserialize;
 
@@ -73,7 +73,12 @@ impl Finished {
         let has_front = front_path.exists();
         if has_front {
             let options = ReadOptions::for_objectives(&run.objectives);
-            front::read(&text::read(&front_path)?, &options).context(FRONT_FILE)?;
+            let front = text::read(&front_path)?;
+            front::read(&front, &options).context(FRONT_FILE)?;
+            // Stored fronts are UTF-8, so that their readers need no decoder.
+            if fs::read(&front_path)? != front.as_bytes() {
+                write_atomically(&front_path, front.as_bytes())?;
+            }
         }
         Ok(Self {
             time_s: run.time_s.unwrap_or(elapsed.as_secs_f64()),

@@ -31,7 +31,7 @@ fn a_silent_program_is_timed_from_outside_and_its_instances_are_not_parsed() {
 #[test]
 fn a_programs_own_time_and_front_reach_the_table() {
     let scratch = Scratch::new();
-    let body = r#"printf 'f1,f2\n1,4\n2,2\n4,1\n' > "$1/front.csv"
+    let body = r#"printf 'f1,f2\n1,4\n2,2\n4,1\n' | iconv -t UTF-16 > "$1/front.csv"
         echo '{"time_s": 12.5}' > "$1/run.json""#;
     scratch.script("mine", body);
     scratch.run(&grid("['a']"), &[], 0);

@@ -137,6 +137,8 @@ fn a_later_run_collects_what_a_job_finished_and_submits_what_is_missing() {
             .starts_with("Submitted Slurm job")
     );
     eventually("the second run hangs", || {
+        let log = || scratch.read(&format!("{OUT}/slurm/job-1.log"));
+        assert_ne!(cluster.ask("squeue", &[]), "", "{}", log());
         scratch.read("log").contains("seed 2")
     });
     assert_eq!(
