@@ -3,6 +3,7 @@
 #[macro_use]
 mod output;
 
+mod calibration;
 mod certification;
 mod commands;
 mod exit;
@@ -14,6 +15,7 @@ mod interrupt;
 mod launch;
 mod picture;
 mod regression;
+mod selection;
 mod simulation;
 mod slurm;
 mod study;

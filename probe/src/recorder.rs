@@ -10,7 +10,9 @@
 
 use crate::call_tree::CallTree;
 use crate::counters::CounterSet;
-use crate::record::{Action, RankProfile, RankRecord, RankTrace, Step};
+use crate::record::{
+    Action, Event, Missing, RankProfile, RankRecord, RankTrace, Step, Unavailable,
+};
 use crate::simulator::Simulator;
 use crate::{Counters, Options, clock, memory};
 
@@ -72,11 +74,16 @@ impl Recorder {
         });
         let simulator = (options.counters == Counters::Simulated)
             .then(|| Simulator::start(rank, options.simulated_cache_bytes));
+        let missing = matches!(simulator, Some(None)).then(|| Missing {
+            events: Event::MISSES.into(),
+            because: Unavailable::NotSimulated,
+        });
         Self {
             profile: RankProfile {
                 rank,
                 host,
                 process: std::process::id(),
+                missing: missing.into_iter().collect(),
                 ..RankProfile::default()
             },
             ranks,
@@ -90,7 +97,7 @@ impl Recorder {
             cut_cpu_ns: clock::cpu_ns(),
             resumed_ns: 0,
             counters: CounterSet::open(options.counters),
-            simulator,
+            simulator: simulator.flatten(),
             trace,
             trace_limit: options.trace_limit,
         }
@@ -162,7 +169,8 @@ impl Recorder {
         let readings = self.tree.nodes.iter().map(|node| node.readings.as_slice());
         let tally = self.counters.tally(readings);
         profile.regions = self.tree.finish(|readings| tally.counts(readings));
-        (profile.counted, profile.missing) = (tally.counted, tally.missing);
+        profile.counted = tally.counted;
+        profile.missing.extend(tally.missing);
         let mut trace = self.trace;
         if let Some(trace) = &mut trace {
             trace.names = profile

@@ -2,7 +2,7 @@
 //!
 //! At each change of region, valgrind's log gets a [`RegionLabel`] and callgrind's running totals,
 //! as `callgrind_control` would ask for them. Whoever launched it adds the differences to the
-//! profile afterwards. Outside valgrind every request does nothing.
+//! profile afterwards.
 //!
 //! Callgrind's own dumps would give the same figures, but each walks all the code run so far and
 //! takes milliseconds.
@@ -57,20 +57,22 @@ pub(crate) struct Simulator {
 }
 
 impl Simulator {
-    /// Starts simulating with empty caches, whatever ran in this process before.
-    pub(crate) fn start(rank: usize, cache_bytes: usize) -> Self {
-        if request(RUNNING_ON_VALGRIND, [0; 2]) != 0 {
-            request(START_INSTRUMENTATION, [0; 2]);
-            // Replacement is least-recently-used, so reading a cache's worth evicts all else.
-            // Restarting the instrumentation would too, but makes valgrind translate all code anew.
-            let filler = std::hint::black_box(vec![0_u8; cache_bytes.max(UNTOUCHED_BYTES)]);
-            let lines = filler[..cache_bytes].iter().step_by(SHORTEST_LINE_BYTES);
-            std::hint::black_box(lines.fold(0, |all, byte| all | byte));
+    /// Starts simulating with empty caches, whatever ran in this process before. `None` outside
+    /// valgrind.
+    pub(crate) fn start(rank: usize, cache_bytes: usize) -> Option<Self> {
+        if request(RUNNING_ON_VALGRIND, [0; 2]) == 0 {
+            return None;
         }
-        Self {
+        request(START_INSTRUMENTATION, [0; 2]);
+        // Replacement is least-recently-used, so reading a cache's worth evicts all else.
+        // Restarting the instrumentation would too, but makes valgrind translate all code anew.
+        let filler = std::hint::black_box(vec![0_u8; cache_bytes.max(UNTOUCHED_BYTES)]);
+        let lines = filler[..cache_bytes].iter().step_by(SHORTEST_LINE_BYTES);
+        std::hint::black_box(lines.fold(0, |all, byte| all | byte));
+        Some(Self {
             rank,
             collecting: false,
-        }
+        })
     }
 
     pub(crate) fn collect(&mut self, wanted: bool) {

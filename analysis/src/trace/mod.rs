@@ -33,7 +33,7 @@ pub use limit::limit;
 pub use machine::{Link, Machine};
 pub(crate) use measured::counted_events;
 pub use measured::{MeasuredProcedure, measured_procedures};
-pub use pprof::{ProfileView, profile_table};
+pub use pprof::{ProfileView, profile_table, replay_table};
 pub use program::ReplayError;
 pub use scaling::{Fit, FittedCell, Sample, fit_procedures};
 pub use synthetic::Synthetic;

@@ -3,6 +3,7 @@
 use femoea_probe::{CallTimes, Profile, Region, Source};
 
 use super::measured::{counted_events, regions_by_name};
+use super::{Explanation, ProcedureTimes};
 
 /// Whose figures a table shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +37,48 @@ pub fn profile_table(profile: &Profile, view: ProfileView) -> String {
     parts.extend(counts(&shown, &procedures));
     parts.push(notes(&shown, profile.ranks_share_memory()));
     parts.join("\n")
+}
+
+/// A row for each procedure of a replayed run, by its share of the critical path.
+pub fn replay_table(run: &Explanation, view: ProfileView) -> String {
+    let milliseconds = |by_rank: &[f64]| {
+        let seconds = match view {
+            ProfileView::Mean => crate::stats::mean(by_rank),
+            ProfileView::Rank(rank) => by_rank.get(rank).copied(),
+        };
+        seconds.map_or("n/a".into(), |seconds| format!("{:.3}", 1e3 * seconds))
+    };
+    let row = |times: &ProcedureTimes| {
+        let share = 100.0 * times.critical_s() / run.projected_s.max(f64::MIN_POSITIVE);
+        let by_rank = [
+            &times.computing_s,
+            &times.waiting_s,
+            &times.late_sender_s,
+            &times.transfer_s,
+        ];
+        let cells = std::iter::once(format!("{share:.1}"))
+            .chain(by_rank.map(|seconds| milliseconds(seconds)));
+        cells.chain([times.name.clone()]).collect()
+    };
+    let mut procedures: Vec<&ProcedureTimes> = run.procedures.iter().collect();
+    procedures.sort_by(|a, b| b.critical_s().total_cmp(&a.critical_s()));
+    let header = [
+        "%critical",
+        "compute ms",
+        "wait ms",
+        "late sender ms",
+        "transfer ms",
+        "procedure",
+    ];
+    let table = aligned(
+        header.map(String::from).into(),
+        procedures.into_iter().map(row),
+    );
+    format!(
+        "{table}\nprojected T: {:.3} ms, or {:.3} ms if messages took no time\n",
+        1e3 * run.projected_s,
+        1e3 * run.ideal_s
+    )
 }
 
 struct Procedure<'a> {

@@ -3,14 +3,19 @@
 use anyhow::Result;
 use femoea_solver::protocol::Description;
 
+use crate::calibration::{self, Calibration};
 use crate::exit::Exit;
 use crate::launch::{Flavour, Mpirun};
 use crate::{host, simulation, study, supervise};
 
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// Time messages between two ranks, and use the result in later projections
+    #[arg(long)]
+    calibrate: bool,
+}
 
-pub(crate) fn run(_: &Args) -> Result<Exit> {
+pub(crate) fn run(args: &Args) -> Result<Exit> {
     let (host, build) = (host::describe(), Description::current());
     let cores = host.cores;
     let line = |topic: &str, text: &str| say!("{topic:<17}{text}");
@@ -66,7 +71,34 @@ pub(crate) fn run(_: &Args) -> Result<Exit> {
         "Git",
         installed("git", "install it for `compare` and `history`"),
     )?;
+    offer("Calibration", link(args.calibrate)?)?;
     Ok(Exit::Success)
+}
+
+fn link(calibrate: bool) -> Result<Result<String, String>> {
+    let stored = if calibrate {
+        let (measured, path) = Calibration::measure(&calibration::default_target()?)?;
+        note!("Stored the calibration in {}", path.display());
+        Some(measured)
+    } else {
+        calibration::default_target()
+            .ok()
+            .and_then(|target| Calibration::stored(&target))
+    };
+    Ok(match stored {
+        Some(Calibration {
+            link,
+            launcher,
+            worst_error,
+            ..
+        }) => Ok(format!(
+            "{link} ({launcher}), at worst {:.0} % off for one message",
+            100.0 * worst_error
+        )),
+        None => {
+            Err("projections assume a link; `femoea doctor --calibrate` measures it".to_owned())
+        }
+    })
 }
 
 const WITHOUT_MPI: &str = "ranks are threads; for MPI, `apt install libopenmpi-dev openmpi-bin \

@@ -1,14 +1,17 @@
 //! The subcommands, a file each.
 
 mod certify;
+mod check_projection;
 mod compare;
 mod completions;
 mod doctor;
+mod export;
 mod generate;
 mod history;
 mod import;
 mod indicators;
 mod init;
+mod profile;
 mod report;
 mod run;
 mod solve;
@@ -25,6 +28,10 @@ pub(crate) enum Command {
     Run(run::Args),
     /// Report again from the stored runs
     Report(report::Args),
+    /// Show where one run's time went, by procedure
+    Profile(profile::Args),
+    /// Write stored runs in another tool's format
+    Export(export::Args),
     /// Solve one instance, on threads or under mpirun
     Solve(SolveArgs),
     /// Print a random instance of the franchise model
@@ -35,6 +42,8 @@ pub(crate) enum Command {
     Certify(certify::Args),
     /// Say what this machine offers, and how to get the rest
     Doctor(doctor::Args),
+    /// Test projections from one core against this machine's real cores
+    CheckProjection(check_projection::Args),
     /// Compute hypervolume, IGD, epsilon, spread and spacing for a front file
     Indicators(indicators::Args),
     /// Judge whether one git revision is slower, less efficient or worse than another
@@ -51,11 +60,14 @@ impl Command {
             Self::Init(args) => init::run(&args),
             Self::Run(args) => run::run(&args),
             Self::Report(args) => report::run(&args),
+            Self::Profile(args) => profile::run(&args),
+            Self::Export(args) => export::run(&args),
             Self::Solve(args) => solve::run(&args),
             Self::Generate(args) => generate::run(&args),
             Self::Import(args) => import::run(&args),
             Self::Certify(args) => certify::run(&args),
             Self::Doctor(args) => doctor::run(&args),
+            Self::CheckProjection(args) => check_projection::run(&args),
             Self::Indicators(args) => indicators::run(&args),
             Self::Compare(args) => compare::run(&args),
             Self::History(args) => history::run(&args),

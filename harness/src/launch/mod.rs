@@ -21,7 +21,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 pub(crate) use mpirun::{Flavour, Mpirun};
-pub(crate) use outcome::{Failure, Finished, Outcome};
+pub(crate) use outcome::{Failure, Finished, Outcome, RUN_FILE};
 pub(crate) use processes::Processes;
 pub(crate) use program::Origin;
 pub(crate) use srun::nodes_for;

@@ -11,7 +11,7 @@ use femoea_solver::text;
 use serde::Deserialize;
 
 /// The solver writes this file last, and atomically.
-pub(super) const RUN_FILE: &str = "run.json";
+pub(crate) const RUN_FILE: &str = "run.json";
 const FRONT_FILE: &str = "front.csv";
 const RUN_FORMAT: u32 = 1;
 

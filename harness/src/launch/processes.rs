@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use femoea_analysis::results::Status;
+use femoea_solver::protocol::{Bounce, Job};
 
 use super::outcome::RUN_FILE;
 use super::{Batch, Failure, Finished, Outcome, Runner, Target, Task};
@@ -37,15 +38,38 @@ impl Processes {
     /// Starts the solver under its launcher with nothing to do. A launcher that cannot work then
     /// gives one error, and not a grid of failed runs.
     pub(crate) fn try_out(&self, target: &Target, ranks: usize) -> Result<()> {
-        const PATIENCE: Duration = Duration::from_secs(120);
         let Some(protocol) = target.program.protocol.filter(|_| target.launcher.is_mpi()) else {
             return Ok(());
         };
         let batch = Batch::new(target, ranks);
-        self.write_job(&batch, protocol, &[])?;
+        self.write_job(&batch.job(protocol, &[])?)?;
+        self.serve_without_runs(&batch)
+    }
+
+    /// Has the solver time messages of each size between two ranks.
+    pub(crate) fn ping_pong(&self, target: &Target) -> Result<Vec<Bounce>> {
+        let (batch, times) = (
+            Batch::new(target, 2),
+            self.job.with_file_name("ping-pong.json"),
+        );
+        let mut job = batch.job(
+            target
+                .program
+                .protocol
+                .context("only the solver can ping-pong")?,
+            &[],
+        )?;
+        job.ping_pong = Some(times.clone());
+        self.write_job(&job)?;
+        self.serve_without_runs(&batch)?;
+        Ok(serde_json::from_slice(&fs::read(times)?)?)
+    }
+
+    fn serve_without_runs(&self, batch: &Batch<'_>) -> Result<()> {
+        const PATIENCE: Duration = Duration::from_secs(120);
         let started = Instant::now();
         let ended = self
-            .child(&batch, None)?
+            .child(batch, None)?
             .run_while(|| started.elapsed() < PATIENCE)?;
         interrupt::check()?;
         if ended.failure.is_some() || ended.stopped {
@@ -56,8 +80,8 @@ impl Processes {
         Ok(())
     }
 
-    fn write_job(&self, batch: &Batch<'_>, protocol: u32, tasks: &[Task]) -> Result<()> {
-        let job = serde_json::to_vec(&batch.job(protocol, tasks)?)?;
+    fn write_job(&self, job: &Job) -> Result<()> {
+        let job = serde_json::to_vec(job)?;
         fs::write(&self.job, job).with_context(|| format!("cannot write {}", self.job.display()))
     }
 
@@ -142,7 +166,7 @@ impl Runner for Processes {
             (_, None) => Ok(Vec::new()),
             (None, Some(task)) => Ok(Vec::from_iter(self.launch_command(batch, task)?)),
             (Some(protocol), _) => {
-                self.write_job(batch, protocol, tasks)?;
+                self.write_job(&batch.job(protocol, tasks)?)?;
                 self.launch_solver(batch, tasks, progress)
             }
         }

@@ -54,6 +54,10 @@ impl Target {
         self.program.protocol.is_some()
     }
 
+    pub(crate) fn is_mpi(&self) -> bool {
+        self.launcher.is_mpi()
+    }
+
     pub(crate) fn build(&self) -> &Build {
         &self.program.build
     }

@@ -21,8 +21,8 @@ use femoea_analysis::results::{
 };
 
 use crate::experiment::Experiment;
-use crate::host;
 use crate::launch::{Batch, Origin, Target, Task};
+use crate::{calibration, host};
 use counting::Counting;
 pub(crate) use counting::hardware_counters;
 pub(crate) use store::Store;
@@ -177,6 +177,11 @@ impl Study {
             .no_counters_because
             .clone_from(&self.counting.none_because);
         manifest.notes.extend(survey.mixing_note());
+        let (machine, origin) = calibration::machine(&self.experiment, &self.targets[0]);
+        manifest.machine = machine;
+        manifest
+            .notes
+            .extend(self.experiment.trace.then_some(origin));
         manifest
     }
 }

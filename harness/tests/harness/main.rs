@@ -3,10 +3,12 @@
 mod certify;
 mod changes;
 mod commands;
+mod exports;
 mod faults;
 mod indicators;
 mod kills;
 mod markets;
+mod measurement;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod own_program;

@@ -53,6 +53,7 @@ impl Scratch {
         command.current_dir(self.0.path()).env(MARK, self.0.path());
         // What a killed mpirun leaves behind then goes with the folder.
         command.env("TMPDIR", self.0.path());
+        command.env("XDG_CONFIG_HOME", self.path("config"));
         command.env("OMPI_MCA_btl_vader_backing_directory", self.0.path());
         command
     }

@@ -127,6 +127,9 @@ pub enum Unavailable {
     /// The system has no perf events.
     #[error("counters need Linux")]
     NotLinux,
+    /// Simulated counts were asked for outside valgrind.
+    #[error("not run under the simulator, which `counters = \"simulated\"` in an experiment does")]
+    NotSimulated,
     /// Any other error of the system.
     #[error("could not be opened: {0}")]
     Failed(String),

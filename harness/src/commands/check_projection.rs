@@ -1,0 +1,190 @@
+//! `femoea check-projection`: does a replay of ranks on one core foretell what real cores measure?
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+use femoea_analysis::stats::median;
+use femoea_analysis::trace::{Machine, project};
+use femoea_probe::{Options, Trace};
+
+use crate::exit::Exit;
+use crate::experiment::Experiment;
+use crate::launch::{Batch, Origin, Outcome, Processes, Runner, Target, Task};
+use crate::{calibration, host, interrupt};
+
+/// The two kinds of launch take turns after this many runs, so that drift hits both alike.
+const RUNS_A_LAUNCH: usize = 3;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// An experiment whose grid and launcher to use [default: the paper's algorithm on q50-r10-k4
+    /// at M = 1600 and 6400, for every P that this machine has cores for, 9 runs each]
+    experiment: Option<PathBuf>,
+    /// The largest difference of the medians that passes, in per cent
+    #[arg(
+        long,
+        value_name = "PERCENT",
+        default_value_t = 10.0,
+        allow_negative_numbers = true
+    )]
+    tolerance: f64,
+}
+
+pub(crate) fn run(args: &Args) -> Result<Exit> {
+    ensure!(
+        args.tolerance > 0.0,
+        "--tolerance is {}; give a positive number of per cent",
+        args.tolerance
+    );
+    ensure!(
+        cfg!(target_os = "linux"),
+        "confining ranks to one core needs Linux"
+    );
+    let experiment = match &args.experiment {
+        Some(path) => Experiment::load(path)?,
+        None => every_core()?,
+    };
+    let _deferred = interrupt::defer();
+    // Beside the experiment, because ranks on other hosts must see it.
+    let scratch = match args.experiment {
+        Some(_) => tempfile::tempdir_in(&experiment.base)?,
+        None => tempfile::tempdir()?,
+    };
+    let mut errors = Vec::new();
+    for variant in &experiment.variants {
+        let target = Target::new(&experiment, variant, Origin::Here)?;
+        // One core of one host can be set aside; ranks on other hosts would escape the confinement.
+        let cores = target.cores().min(host::usable_cores());
+        let all_ranks: Vec<usize> = variant
+            .ranks
+            .iter()
+            .copied()
+            .filter(|ranks| (2..=cores).contains(ranks))
+            .collect();
+        if all_ranks.is_empty() {
+            continue;
+        }
+        let (machine, origin) = calibration::machine(&experiment, &target);
+        let check = Check {
+            experiment: &experiment,
+            target: &target,
+            machine,
+            scratch: scratch.path().into(),
+        };
+        say!(
+            "{} ({}), medians of {} runs, projected on {}.\n{origin}",
+            variant.name,
+            target.launcher(),
+            experiment.runs,
+            check.machine
+        )?;
+        say!(
+            "{:>8} {:>5} {:>13} {:>12} {:>8}  instance",
+            "M",
+            "P",
+            "projected s",
+            "measured s",
+            "error"
+        )?;
+        for instance in &experiment.instances {
+            for (&points, &ranks) in variant
+                .points
+                .iter()
+                .flat_map(|points| all_ranks.iter().map(move |ranks| (points, ranks)))
+            {
+                let [projected, measured] = check.medians(&instance.argument, points, ranks)?;
+                let error = 100.0 * (projected / measured - 1.0);
+                say!(
+                    "{points:>8} {ranks:>5} {projected:>13.4} {measured:>12.4} {error:>+6.1} %  {}",
+                    instance.name
+                )?;
+                errors.push(error.abs());
+            }
+        }
+    }
+    let worst = errors.into_iter().reduce(f64::max).with_context(|| {
+        format!(
+            "nothing to check: `ranks` has no P from 2 to this machine's {} cores",
+            host::usable_cores()
+        )
+    })?;
+    if worst <= args.tolerance {
+        say!("Every projection is within {} %.", args.tolerance)?;
+        return Ok(Exit::Success);
+    }
+    say!(
+        "A projection is {worst:.1} % off, more than {} %. Other load on the machine slows the measured runs; \
+         so do shared caches and memory, which the model leaves out.",
+        args.tolerance
+    )?;
+    Ok(Exit::Negative)
+}
+
+fn every_core() -> Result<Experiment> {
+    let ranks: Vec<usize> = (2..=host::usable_cores()).collect();
+    ensure!(
+        !ranks.is_empty(),
+        "only one core is usable, so there is nothing to measure the projection against"
+    );
+    let text = format!(
+        "name = 'check'\ninstances = ['q50-r10-k4']\npoints = [1600, 6400]\nranks = {ranks:?}\nruns = 9"
+    );
+    Experiment::parse(&text, &std::env::current_dir()?)
+}
+
+struct Check<'a> {
+    experiment: &'a Experiment,
+    target: &'a Target,
+    machine: Machine,
+    scratch: PathBuf,
+}
+
+impl Check<'_> {
+    /// T(P) projected from ranks on one core, and T(P) measured with the same seeds.
+    fn medians(&self, instance: &str, points: usize, ranks: usize) -> Result<[f64; 2]> {
+        let seeds: Vec<u64> = (1..=self.experiment.runs)
+            .map(|run| self.experiment.seed_of(run))
+            .collect();
+        let (mut projected, mut measured) = (Vec::new(), Vec::new());
+        for seeds in seeds.chunks(RUNS_A_LAUNCH) {
+            for (one_core, times) in [(true, &mut projected), (false, &mut measured)] {
+                let folder = tempfile::tempdir_in(&self.scratch)?;
+                let task = |&seed: &u64| Task {
+                    instance: instance.to_owned(),
+                    points,
+                    seed,
+                    out: folder.path().join(seed.to_string()),
+                };
+                let tasks: Vec<Task> = seeds.iter().map(task).collect();
+                let probe = Options {
+                    trace: true,
+                    ..Options::default()
+                };
+                let batch = Batch {
+                    one_core,
+                    probe,
+                    ..Batch::new(self.target, ranks)
+                };
+                for (task, outcome) in tasks
+                    .iter()
+                    .zip(Processes::new(folder.path())?.run_all(&batch, &tasks)?)
+                {
+                    times.push(match outcome {
+                        Outcome::Failed(failure) => {
+                            bail!("a run at M = {points}, P = {ranks} failed: {failure}")
+                        }
+                        Outcome::Finished(_) if one_core => self.project(task)?,
+                        Outcome::Finished(finished) => finished.time_s,
+                    });
+                }
+            }
+        }
+        Ok([projected, measured].map(|times| median(&times).expect("an experiment has runs")))
+    }
+
+    fn project(&self, task: &Task) -> Result<f64> {
+        let trace = Trace::read(&task.out)?
+            .context("the program left no trace; it needs the femoea-probe crate")?;
+        Ok(project(&trace, &self.machine)?)
+    }
+}
