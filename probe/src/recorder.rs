@@ -226,14 +226,16 @@ impl Recorder {
         }
         let computing = self.current().filter(|_| !self.communicating);
         let mut node = computing.map(|node| &mut self.tree.nodes[node]);
-        let cpu_ns = if now.saturating_sub(self.resumed_ns) < SHORT_SLICE_NS {
-            now.saturating_sub(self.resumed_ns)
+        let mut cpu_ns = now.saturating_sub(self.resumed_ns);
+        if cpu_ns < SHORT_SLICE_NS {
+            self.cut_cpu_ns += cpu_ns;
         } else {
             self.counters
                 .advance(node.as_mut().map(|node| &mut node.readings));
-            clock::cpu_ns().saturating_sub(self.cut_cpu_ns)
-        };
-        self.cut_cpu_ns += cpu_ns;
+            let before = std::mem::replace(&mut self.cut_cpu_ns, clock::cpu_ns());
+            // The wall time leaves out the probe's system calls, and the CPU time other threads' turns.
+            cpu_ns = cpu_ns.min(self.cut_cpu_ns.saturating_sub(before));
+        }
         self.resumed_ns = clock::wall_ns();
         let Some(node) = node else {
             return Slice { cpu_ns: 0, wall_ns };

@@ -5,8 +5,8 @@ use std::path::Path;
 use femoea_probe::{Action, Trace};
 
 use super::{Error, write};
-use crate::trace::Machine;
 use crate::trace::program::Program;
+use crate::trace::{Link, Machine};
 
 /// Writes a trace for each rank, their `list`, and `machine` as `platform.xml` and `hosts`.
 pub fn simgrid(trace: &Trace, machine: &Machine, out: &Path) -> Result<(), Error> {
@@ -54,36 +54,52 @@ fn actions(program: &Program, rank: usize) -> String {
     text
 }
 
-/// A cluster whose links are never shared (`FATPIPE`). A message between nodes crosses two.
+/// Links are never shared (`FATPIPE`). SimGrid's `<cluster>` ignores that, so routes are listed.
+///
+/// `smpirun` overrides a network model that is named here; with factors of 1, its own is as plain.
 fn platform(machine: &Machine, ranks: usize) -> String {
-    let Machine {
-        within_node,
-        between_nodes,
-        synchronous_bytes,
-        ..
-    } = machine;
+    let threshold = machine.synchronous_bytes.min(i32::MAX as u64);
+    let cores = machine.cores_per_node.unwrap_or(ranks).min(ranks);
+    let nodes = 1 + machine.node_of(ranks.saturating_sub(1));
+    let mut zone = Vec::new();
+    zone.extend(
+        (0..nodes).map(|node| format!(r#"<host id="node-{node}" speed="1Gf" core="{cores}"/>"#)),
+    );
+    for (id, link) in [
+        ("within", machine.within_node),
+        ("between", machine.between_nodes),
+    ] {
+        let Link {
+            latency_us,
+            bandwidth_gb_s,
+        } = link;
+        zone.push(format!(
+            r#"<link id="{id}" latency="{latency_us}us" bandwidth="{bandwidth_gb_s}GBps" sharing_policy="FATPIPE"/>"#
+        ));
+    }
+    for (from, to) in (0..nodes).flat_map(|from| (from..nodes).map(move |to| (from, to))) {
+        let link = if from == to { "within" } else { "between" };
+        zone.push(format!(
+            r#"<route src="node-{from}" dst="node-{to}"><link_ctn id="{link}"/></route>"#
+        ));
+    }
+    let zone = zone.join("\n    ");
     format!(
         r#"<?xml version="1.0"?>
 <!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">
 <platform version="4.1">
   <config>
-    <prop id="network/model" value="CM02"/>
+    <prop id="smpi/lat-factor" value="0:1"/>
+    <prop id="smpi/bw-factor" value="0:1"/>
     <prop id="network/crosstraffic" value="0"/>
     <prop id="network/TCP-gamma" value="0"/>
     <prop id="smpi/send-is-detached-thresh" value="{threshold}"/>
     <prop id="smpi/allreduce" value="rdb"/>
   </config>
-  <cluster id="machine" prefix="node-" suffix="" radical="0-{last_node}" speed="1Gf" core="{cores}"
-           bw="{bandwidth}GBps" lat="{half_latency}us" sharing_policy="FATPIPE"
-           loopback_bw="{local_bandwidth}GBps" loopback_lat="{local_latency}us"/>
+  <zone id="machine" routing="Full">
+    {zone}
+  </zone>
 </platform>
-"#,
-        threshold = synchronous_bytes.min(&(i32::MAX as u64)),
-        last_node = machine.node_of(ranks.saturating_sub(1)),
-        cores = machine.cores_per_node.unwrap_or(ranks).min(ranks),
-        bandwidth = between_nodes.bandwidth_gb_s,
-        half_latency = between_nodes.latency_us / 2.0,
-        local_bandwidth = within_node.bandwidth_gb_s,
-        local_latency = within_node.latency_us,
+"#
     )
 }

@@ -61,7 +61,7 @@ fn neither_spinning_in_a_receive_nor_sleeping_counts_as_work() {
     });
     let record = probe.finish();
     let run = region(&record.profile, "run");
-    assert!((5 * MS..35 * MS).contains(&run.cpu_ns.unwrap()), "{run:?}");
+    assert!((4 * MS..35 * MS).contains(&run.cpu_ns.unwrap()), "{run:?}");
     assert!(run.communication_ns >= 59 * MS && run.computing_ns() >= 64 * MS);
     let steps = record.trace.unwrap().steps;
     assert_eq!(
