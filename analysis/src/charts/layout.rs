@@ -109,7 +109,7 @@ fn coordinates(panels: &[Panel]) -> (Vec<f64>, Vec<f64>) {
 }
 
 fn y_ticks(axis: &Axis, scale: Scale, height: f64) -> Vec<(f64, String)> {
-    let ticks = scale.ticks(axis, (height / 50.0).max(3.0) as usize);
+    let ticks = scale.ticks(axis, (height / 42.0).max(3.0) as usize);
     let short = ticks
         .into_iter()
         .map(|(at, label)| (at, Type::SMALL.shorten(&label, 170.0)));

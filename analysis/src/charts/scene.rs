@@ -193,7 +193,8 @@ impl Scene {
     }
 
     pub(super) fn bar(&mut self, rect: Rect, colour: Colour, look: Provenance) {
-        if look == Provenance::Measured {
+        // An outline is all that would show of a sliver.
+        if look == Provenance::Measured || rect.width().min(rect.height()) < 1.5 {
             return self.items.push(Item::Rect(rect, colour));
         }
         let Rect {

@@ -15,8 +15,11 @@ use serde_json::{Value, json};
 use super::Error;
 use super::folder::Draft;
 use super::opening::Opening;
-use super::section::{Block, Gallery, Section};
+use super::section::{Block, Gallery, Section, View};
 use crate::charts::Figure;
+
+/// Views are deflated this many together, because neighbours have most of their text in common.
+const PACK: usize = 12;
 
 struct Typesetter<'a> {
     templates: Environment<'static>,
@@ -99,27 +102,38 @@ impl Typesetter<'_> {
     fn gallery(&self, Gallery { pickers, views }: &Gallery) -> Result<Value, Error> {
         let first = views.iter().position(|view| view.featured).unwrap_or(0);
         let opening = self.blocks(&views[first].blocks)?;
-        let others = views.par_iter().enumerate().map(|(index, view)| {
-            let packed = if index == first {
-                None
-            } else {
-                Some(deflated(&self.blocks(&view.blocks)?))
+        let pack = |(number, views): (usize, &[View])| {
+            let view = |(index, view): (usize, &View)| {
+                if number * PACK + index == first {
+                    Ok(String::new())
+                } else {
+                    self.blocks(&view.blocks)
+                }
             };
-            Ok(json!({ "choice": view.choice, "packed": packed }))
-        });
-        let views: Vec<Value> = others.collect::<Result<_, Error>>()?;
+            let views: Vec<_> = views
+                .par_iter()
+                .enumerate()
+                .map(view)
+                .collect::<Result<_, _>>()?;
+            Ok(deflated(&Value::from(views).to_string()))
+        };
+        let packs: Vec<_> = views
+            .par_chunks(PACK)
+            .enumerate()
+            .map(pack)
+            .collect::<Result<_, Error>>()?;
+        let choices: Vec<_> = views.iter().map(|view| &view.choice).collect();
+        let data = json!({ "pickers": pickers, "choices": choices, "first": first, "packSize": PACK, "packs": packs });
         // Within a script element, only `<` could end the data early.
-        let data = json!({ "pickers": pickers, "views": views })
-            .to_string()
-            .replace('<', "\\u003c");
+        let data = data.to_string().replace('<', "\\u003c");
         Ok(json!({ "kind": "gallery", "opening": opening, "data": data }))
     }
 }
 
-fn deflated(html: &str) -> String {
+fn deflated(text: &str) -> String {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
     let bytes = encoder
-        .write_all(html.as_bytes())
+        .write_all(text.as_bytes())
         .and_then(|()| encoder.finish());
     base64::prelude::BASE64_STANDARD.encode(bytes.expect("writing to memory cannot fail"))
 }

@@ -3,10 +3,15 @@
 "use strict";
 
 /**
- * @typedef {object} View
- * @property {string[]} choice A value for each picker.
- * @property {?string} packed Its HTML, deflated, in base 64; null for the view that is shown first.
+ * @typedef {object} Gallery
+ * @property {string[]} pickers
+ * @property {string[][]} choices For each view, a value for each picker.
+ * @property {number} first The view that the page already holds.
+ * @property {string[]} packs The HTML of the others: JSON arrays, deflated, in base 64.
+ * @property {number} packSize
  */
+
+/** @typedef {{ index: number, choice: string[] }} View */
 
 /** What the reader has picked. It is kept in the address, so that a view can be linked to. */
 const picked = new URLSearchParams(location.search);
@@ -16,12 +21,12 @@ const refreshers = [];
 
 /**
  * @param {string} packed
- * @returns {Promise<string>}
+ * @returns {Promise<string[]>}
  */
 function inflate(packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
   const stream = new Response(bytes).body?.pipeThrough(new DecompressionStream("deflate"));
-  return new Response(stream).text();
+  return new Response(stream).json();
 }
 
 /**
@@ -82,10 +87,11 @@ function makePicker(name) {
 /** @param {Element} gallery */
 function connect(gallery) {
   const [bar, stage, data] = gallery.children;
-  /** @type {{ pickers: string[], views: View[] }} */
-  const { pickers, views } = JSON.parse(data.textContent ?? "");
+  /** @type {Gallery} */
+  const { pickers, choices, first, packs, packSize } = JSON.parse(data.textContent ?? "");
+  const views = choices.map((choice, index) => ({ index, choice }));
   const opening = stage.innerHTML;
-  let current = views.find((view) => view.packed === null) ?? views[0];
+  let current = views[first];
   const controls = pickers.map(makePicker);
   const varies = (/** @type {number} */ index) =>
     views.some((view) => view.choice[index] !== current.choice[index]);
@@ -99,10 +105,10 @@ function connect(gallery) {
     });
     if (view === current) return;
     current = view;
-    const html = view.packed === null ? opening : await inflate(view.packed);
+    const pack = await inflate(packs[Math.floor(view.index / packSize)]);
     // The reader may have picked again in the meantime.
     if (view !== current) return;
-    stage.innerHTML = html;
+    stage.innerHTML = view.index === first ? opening : pack[view.index % packSize];
     enliven(stage);
   });
 }

@@ -12,7 +12,7 @@ use crate::results::safe_name;
 /// Instances beyond this many are shown in the page only, not as files.
 const INSTANCES_WITH_FILES: usize = 12;
 /// More points than this in a panel cannot be told apart.
-pub(super) const DRAWN: usize = 400;
+pub(super) const DRAWN: usize = 300;
 
 /// The cells of one instance and M that have fronts: for each variant, the one with the fewest ranks.
 pub(super) struct Contest<'s> {

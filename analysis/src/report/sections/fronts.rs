@@ -12,6 +12,9 @@ use crate::report::study::Study;
 use crate::report::study::fronts::{Yardstick, thinned};
 use crate::results::Certificate;
 
+/// The points of a front that show their values on hover. More would lie under one pointer.
+const TIPS: usize = 80;
+
 pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("fronts", "Fronts");
     let view = |contest: &Contest| {
@@ -39,7 +42,8 @@ fn dots(
 ) -> Series {
     let Yardstick { objectives, .. } = contest.yardstick;
     let front = thinned(front, DRAWN / contest.cells.len().min(2));
-    let data = front.iter().map(|point| {
+    let stride = front.len().div_ceil(TIPS).max(1);
+    let data = front.iter().enumerate().map(|(index, point)| {
         let value = |objective: usize| contest.yardstick.natural(objective, point[objective]);
         let line = |objective: usize| {
             format!(
@@ -48,7 +52,12 @@ fn dots(
                 significant(value(objective), 5)
             )
         };
-        Datum::at(value(x), value(y)).tip(format!("{variant}{}{}", line(x), line(y)))
+        let datum = Datum::at(value(x), value(y));
+        if index % stride == 0 {
+            datum.tip(format!("{variant}{}{}", line(x), line(y)))
+        } else {
+            datum
+        }
     });
     Series::dots(data)
         .named(variant)

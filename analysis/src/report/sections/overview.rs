@@ -62,6 +62,11 @@ fn times(study: &Study, variant: &Variant, instance: Option<&str>) -> Table {
     table
 }
 
+/// The power of M that leads from one pair of M and time to another.
+pub(super) fn exponent(from: (usize, f64), to: (usize, f64)) -> f64 {
+    (to.1 / from.1).ln() / (to.0 as f64 / from.0 as f64).ln()
+}
+
 /// What the smallest P takes and gives, from the smallest M to the largest.
 fn growth(study: &Study, variant: &Variant) -> Option<String> {
     let ranks = *variant.ranks.first()?;
@@ -86,7 +91,7 @@ fn growth(study: &Study, variant: &Variant) -> Option<String> {
         first.average.timing.max(last.average.timing).name()
     );
     if rows.len() > 1 && first.instances == last.instances {
-        let power = (to / from).ln() / (last.points as f64 / first.points as f64).ln();
+        let power = exponent((first.points, from), (last.points, to));
         sentence += &format!(", so its time goes as M to the power {power:.2}");
         if let Some((low, high)) = first.average.hypervolume.zip(last.average.hypervolume) {
             let [low, high] = [low, high].map(|value| significant(value, HYPERVOLUME_DIGITS));

@@ -12,7 +12,7 @@ use crate::trace::{Activity, Span, Timeline, Traffic, traffic};
 
 /// A timeline shows about this many stretches of computing on a rank, and on all ranks.
 const SPANS_A_RANK: usize = 45;
-const SPANS: usize = 1200;
+const SPANS: usize = 1500;
 /// More pairs of ranks than this cannot be told apart, nor stored for every cell.
 const PAIRS: usize = 20_000;
 const SHADES: usize = 16;
@@ -94,7 +94,7 @@ fn figure(study: &Study, timeline: &Timeline, how: Provenance, subtitle: &str) -
             (rank - 0.38, rank + 0.38),
         );
         let name = &timeline.procedures[span.procedure];
-        let can_be_pointed_at = length > (end - start) / 300.0;
+        let can_be_pointed_at = length > (end - start) / 150.0;
         if can_be_pointed_at {
             tile.tip(format!("Rank {rank}, {name}\n{}", duration(length)))
         } else {

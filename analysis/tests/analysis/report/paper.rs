@@ -57,6 +57,10 @@ fn the_papers_own_table_reproduces_every_claim_that_it_can_show() {
         "index.html",
         "Of the paper's 11 claims, 6 are reproduced. Not testable here:",
     );
+    report.assert_says(
+        "index.html",
+        "to the power 2.10, and here to the power 2.10",
+    );
     report.assert_says("index.html", "peaks at P = 4, 4, 8, 8 and 8");
     report.assert_says(
         "index.html",

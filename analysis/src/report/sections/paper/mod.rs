@@ -7,6 +7,7 @@ mod quality;
 use std::sync::LazyLock;
 
 use super::efficiency::{lines, points_colour};
+use super::overview::exponent;
 use super::ranks_axis;
 use crate::charts::number::{duration, significant};
 use crate::charts::{Axis, Datum, Figure, Panel, Series};
@@ -82,6 +83,9 @@ pub(super) fn section(study: &Study) -> Section {
          reconstructions, so hypervolumes can be compared by their trends only. The paper measured \
          every cell on a cluster; ours that are projected or simulated are marked.",
     );
+    section
+        .blocks
+        .extend(growth(study, variant).map(Block::Text));
     let mut table = Table::new(
         format!("The paper's claims, judged on “{}”", variant.name),
         &["Claim", "Verdict", "Evidence", "Reproduced if"],
@@ -134,6 +138,30 @@ pub(super) fn section(study: &Study) -> Section {
         },
     ));
     section
+}
+
+/// How T(1) grows with M there and here, on which every claim about efficiency turns.
+fn growth(study: &Study, variant: &Variant) -> Option<String> {
+    let theirs = TABLE_1
+        .iter()
+        .filter_map(|cell| Some((cell.points, cell.time_s?)));
+    let ours = variant.points.iter().filter_map(|&points| {
+        Some((
+            points,
+            study.average(&variant.name, None, points, 1)?.time_s?,
+        ))
+    });
+    let power = |times: Vec<(usize, f64)>| match times[..] {
+        [first, .., last] => Some(exponent(first, last)),
+        _ => None,
+    };
+    Some(format!(
+        "In the paper, T(1) goes as M to the power {:.2}, and here to the power {:.2}. Splitting lists \
+         saves work in itself only if that power is above 1. A projection also cannot show what ranks \
+         would gain from caches of their own.",
+        power(theirs.collect())?,
+        power(ours.collect())?
+    ))
 }
 
 fn efficiency(paper: &Published, ours: Option<&Average>) -> (String, Option<Entry>) {

@@ -70,16 +70,17 @@ impl<'s> Judge<'s> {
         let sweeps = rows.chunk_by(|a, b| a.0.points == b.0.points);
         let wide =
             sweeps.filter(|sweep| sweep[0].0.ranks < 4 && sweep[sweep.len() - 1].0.ranks > 16);
+        // Where no parallel cell passes 1, the peak is the sequential run's.
         let peaks: Vec<_> = wide
             .filter_map(|sweep| sweep.iter().max_by(|a, b| a.1.total_cmp(&b.1)))
-            .map(|(row, _)| row.ranks)
+            .map(|&(row, efficiency)| if efficiency > 1.0 { row.ranks } else { 1 })
             .collect();
         let near = peaks
             .iter()
             .filter(|ranks| (4..=16).contains(*ranks))
             .count();
         let evidence = format!(
-            "Among parallel cells it peaks at P = {}, for M in ascending order. {}",
+            "It peaks at P = {}, for M in ascending order. {}",
             listed(&peaks),
             self.basis()
         );
