@@ -55,10 +55,7 @@ pub fn write(dir: &Path) -> Result<Summary, Error> {
     let draft = Draft::begin(results.layout.report())?;
     let study = Study::of(&results)?;
 
-    let variants = results.manifest.variants.iter();
-    let tables: Vec<_> = variants
-        .map(|variant| table1::of(&study, variant, None))
-        .collect();
+    let tables = table1::all(&study, None);
     let set =
         |format: fn(&Table) -> String| tables.iter().map(format).collect::<Vec<_>>().join("\n");
     draft.write("table1.md", set(Table::to_markdown))?;

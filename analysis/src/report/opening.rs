@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::study::Study;
+use super::study::{Study, Timing};
 use super::words::{counted, listed};
 use crate::results::{Clock, Record, Status};
 
@@ -130,12 +130,16 @@ fn warnings(study: &Study) -> Vec<String> {
         .iter()
         .filter_map(|cell| Some(cell.average.time_s? / cell.undisturbed_s()?));
     let stretched: Vec<_> = stretched.collect();
+    let projects = study
+        .rows
+        .iter()
+        .any(|row| row.average.timing == Timing::Projected);
     warnings.extend(stretched.iter().copied().reduce(f64::max).map(|worst| {
         format!(
             "In {} at P = 1, runs lasted up to {worst:.2} times as long as they computed: the machine was \
-             busy, or the program waited. Measured times there include that. Projected efficiencies do \
-             not, because they then take the computing time as T(1).",
-            counted(stretched.len(), "cell")
+             busy, or the program waited. Measured times include that.{}",
+            counted(stretched.len(), "cell"),
+if projects { " Projected efficiencies take the computing time as T(1)." } else { "" }
         )
     }));
 

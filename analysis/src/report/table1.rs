@@ -18,38 +18,62 @@ enum Column {
     Efficiency,
 }
 
-/// The table of one variant, for one instance or averaged over all.
-pub(super) fn of(study: &Study, variant: &Variant, instance: Option<&str>) -> Table {
-    let columns = columns(study, variant);
-    let shares_a_column = !columns.contains(&Column::Time);
-    let headings = columns.iter().map(|column| match column {
-        Column::Hypervolume => "Hyper",
-        Column::Deviation => "SD",
-        Column::Time => "T",
-        Column::Efficiency => "Eff",
-    });
-    let headings: Vec<_> = headings.collect();
-    let mut table = Table::new(caption(study, variant, instance), &["P"]);
-    for points in &variant.points {
+impl Column {
+    fn heading(self) -> &'static str {
+        match self {
+            Self::Hypervolume => "Hyper",
+            Self::Deviation => "SD",
+            Self::Time => "T",
+            Self::Efficiency => "Eff",
+        }
+    }
+}
+
+/// The tables for one instance, or averaged over all. A variant has its own, except that
+/// neighbours with one P each, such as sequential rivals, share one.
+pub(super) fn all(study: &Study, instance: Option<&str>) -> Vec<Table> {
+    let share =
+        |a: &Variant, b: &Variant| a.ranks.len() == 1 && b.ranks.len() == 1 && a.points == b.points;
+    let groups = study.manifest.variants.chunk_by(share);
+    groups
+        .map(|variants| table(study, variants, instance))
+        .collect()
+}
+
+fn table(study: &Study, variants: &[Variant], instance: Option<&str>) -> Table {
+    let (first, shared) = (&variants[0], variants.len() > 1);
+    let columns = columns(study, variants);
+    let stub: &[&str] = if shared { &["Variant", "P"] } else { &["P"] };
+    let mut table = Table::new(caption(study, variants, instance), stub);
+    let headings: Vec<_> = columns.iter().map(|column| column.heading()).collect();
+    for points in &first.points {
         table.group(format!("M = {points}"), &headings);
     }
-    for &ranks in &variant.ranks {
-        let cells = variant.points.iter().flat_map(|&points| {
-            let average = study.average(&variant.name, instance, points, ranks);
-            let covered = study
-                .row(&variant.name, points, ranks)
-                .filter(|_| instance.is_none());
-            let all = study.manifest.instances.len();
-            let partial = covered.map_or([false; 3], |row| row.instances.map(|n| 0 < n && n < all));
-            columns.iter().map(move |&column| match (average, column) {
-                (None, _) => Entry::missing("not run yet"),
-                (Some(average), Column::Efficiency) if ranks == 1 && shares_a_column => {
-                    entry(average, Column::Time, partial)
-                }
-                (Some(average), _) => entry(average, column, partial),
-            })
-        });
-        table.row([Entry::number(ranks)].into_iter().chain(cells));
+    let mut failed = 0;
+    for variant in variants {
+        for &ranks in &variant.ranks {
+            let mut row = Vec::from_iter(shared.then(|| Entry::words(&variant.name)));
+            row.push(Entry::number(ranks));
+            for &points in &variant.points {
+                let average = study.average(&variant.name, instance, points, ranks);
+                let covered = study
+                    .row(&variant.name, points, ranks)
+                    .filter(|_| instance.is_none());
+                let is_partial = |count| 0 < count && count < study.manifest.instances.len();
+                let partial = covered.map_or([false; 3], |row| row.instances.map(is_partial));
+                failed += average.map_or(0, |average| average.failed);
+                row.extend(columns.iter().map(|&column| match (average, column) {
+                    (None, _) => Entry::missing("not run yet"),
+                    (Some(average), Column::Efficiency)
+                        if ranks == 1 && !columns.contains(&Column::Time) =>
+                    {
+                        entry(average, Column::Time, partial)
+                    }
+                    (Some(average), _) => entry(average, column, partial),
+                }));
+            }
+            table.row(row);
+        }
     }
     if columns.contains(&Column::Hypervolume) {
         table.note("Hyper: mean hypervolume. SD: its deviation over runs.");
@@ -61,14 +85,10 @@ pub(super) fn of(study: &Study, variant: &Variant, instance: Option<&str>) -> Ta
         ) {
             (false, _) => "Eff = T(1) / (P·T(P)); for P = 1 the column gives T(1).",
             (true, true) => "T: mean time. Eff = T(1) / (P·T(P)).",
-            (true, false) if variant.ranks == [1] => "T: mean time.",
+            (true, false) if variants.iter().all(|variant| variant.ranks == [1]) => "T: mean time.",
             (true, false) => "T: mean time. Efficiency is n/a: it needs P = 1 among the ranks.",
         },
     );
-    let cells = study.cells.iter().filter(|cell| {
-        cell.key.variant == variant.name && instance.is_none_or(|name| name == cell.key.instance)
-    });
-    let failed: usize = cells.map(|cell| cell.average.failed).sum();
     if failed > 0 {
         table.note(format!(
             "Left out: {} that failed or timed out.",
@@ -78,29 +98,31 @@ pub(super) fn of(study: &Study, variant: &Variant, instance: Option<&str>) -> Ta
     table
 }
 
-fn caption(study: &Study, variant: &Variant, instance: Option<&str>) -> String {
-    let manifest = study.manifest;
-    let runs = counted(manifest.runs as usize, "run");
-    match (instance, &manifest.instances[..]) {
-        (Some(name), _) => format!("{} on {name}, {runs} a cell", variant.name),
-        (None, [only]) => format!("{} on {}, {runs} a cell", variant.name, only.name),
-        (None, all) => format!(
-            "{}: mean over {} instances of {runs} each",
-            variant.name,
-            all.len()
-        ),
+fn caption(study: &Study, variants: &[Variant], instance: Option<&str>) -> String {
+    let name = if let [only] = variants {
+        &only.name
+    } else {
+        "Variants"
+    };
+    let runs = counted(study.manifest.runs as usize, "run");
+    match (instance, &study.manifest.instances[..]) {
+        (Some(instance), _) => format!("{name} on {instance}, {runs} a cell"),
+        (None, [only]) => format!("{name} on {}, {runs} a cell", only.name),
+        (None, all) => format!("{name}: mean over {} instances of {runs} each", all.len()),
     }
 }
 
-fn columns(study: &Study, variant: &Variant) -> Vec<Column> {
-    let mut rows = study.rows.iter().filter(|row| row.variant == variant.name);
+fn columns(study: &Study, variants: &[Variant]) -> Vec<Column> {
+    let mut rows = study
+        .rows
+        .iter()
+        .filter(|row| variants.iter().any(|v| v.name == row.variant));
     let has_fronts = rows.any(|row| row.average.hypervolume.is_some());
-    let has_efficiency = variant.ranks.len() > 1 && variant.ranks.contains(&1);
-    match (has_fronts, has_efficiency) {
-        (true, true) => vec![Column::Hypervolume, Column::Deviation, Column::Efficiency],
-        (true, false) => vec![Column::Hypervolume, Column::Deviation, Column::Time],
-        (false, true) => vec![Column::Time, Column::Efficiency],
-        (false, false) => vec![Column::Time],
+    match (has_fronts, &variants[0].ranks[..]) {
+        (true, [1, _, ..]) => vec![Column::Hypervolume, Column::Deviation, Column::Efficiency],
+        (true, _) => vec![Column::Hypervolume, Column::Deviation, Column::Time],
+        (false, [1, _, ..]) => vec![Column::Time, Column::Efficiency],
+        (false, _) => vec![Column::Time],
     }
 }
 

@@ -15,7 +15,6 @@ pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("fig3", "Cache misses");
     let events = study.miss_events();
     if events.is_empty() {
-        section.findings.push(format!("n/a: {}.", why_none(study)));
         let panel = Panel::new(Axis::log("Ranks, P"), Axis::linear("Cache misses"))
             .if_empty(why_none(study));
         let figure = Figure::new("Fig. 3. Cache misses")

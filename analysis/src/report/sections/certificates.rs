@@ -13,8 +13,10 @@ use crate::tables::{Entry, Table};
 #[derive(Default)]
 pub(super) struct Audit {
     pub(super) runs: usize,
-    pub(super) below: usize,
-    pub(super) above: usize,
+    below: usize,
+    /// Those below whose M is too small for even a perfect front to reach lowH.
+    too_small: usize,
+    above: usize,
     pub(super) points: usize,
     pub(super) contained: usize,
     gaps: Vec<f64>,
@@ -52,6 +54,12 @@ impl Audit {
         self.below += usize::from(quality.hypervolume < low);
         self.above += usize::from(quality.hypervolume > high);
         self.gaps.extend(run.gap_over_limit);
+        let limit = certificate.staircase / (run.record.key.cell.points + 1) as f64;
+        let perfect = run
+            .gap_over_limit
+            .map(|gap| quality.hypervolume + (gap - 1.0) * limit);
+        self.too_small +=
+            usize::from(quality.hypervolume < low && perfect.is_some_and(|best| best < low));
         if let Some(found) = run
             .record
             .front()
@@ -64,6 +72,18 @@ impl Audit {
 
     pub(super) fn inside(&self) -> usize {
         self.runs - self.below - self.above
+    }
+
+    /// Where the runs outside the interval lie, as a sentence that follows another.
+    pub(super) fn outside(&self) -> String {
+        match (self.below + self.above, self.too_small) {
+            (0, _) => String::new(),
+            (_, 0) => format!(" Below it: {}; above: {}.", self.below, self.above),
+            _ => format!(
+                " Below it: {}, of which {} with an M too small for even a perfect front to reach it; above: {}.",
+                self.below, self.too_small, self.above
+            ),
+        }
     }
 
     pub(super) fn share_contained(&self) -> Option<String> {
@@ -104,19 +124,20 @@ pub(super) fn add(study: &Study, section: &mut Section) {
 
 fn finding(variant: &str, audit: &Audit) -> String {
     let mut sentence = format!(
-        "The hypervolume of “{variant}” lies in the proved interval in {} of {}",
+        "The hypervolume of “{variant}” lies in the proved interval in {} of {}.{}",
         audit.inside(),
-        counted(audit.runs, "run")
+        counted(audit.runs, "run"),
+        audit.outside()
     );
     if let Some(share) = audit.share_contained() {
-        sentence += &format!(", and {share} of its points lie in iB&B's boxes");
+        sentence += &format!(" Of its points, {share} lie in iB&B's boxes.");
     }
     if let Some((median, worst)) = median(&audit.gaps).zip(audit.gap(1.0)) {
         sentence += &format!(
-            ". Its estimated gap over limit has a median of {median:.2} and is at worst {worst}, where 1 is perfect"
+            " Its estimated gap over limit has a median of {median:.2} and is at worst {worst}, where 1 is perfect."
         );
     }
-    sentence + "."
+    sentence
 }
 
 fn table(study: &Study, variant: &str) -> Table {

@@ -154,7 +154,7 @@ fn verdicts(contest: &Contest, tests: &[Test]) -> Table {
                         Outcome::TooFewRuns => ("too few runs", None),
                     };
                     Entry::words(format!(
-                        "{word} (p\u{a0}{}, A\u{a0}{effect:.2})",
+                        "{word} (p\u{a0}{},\u{a0}A\u{a0}{effect:.2})",
                         significant(*p_value, 2)
                     ))
                     .answer(answer)
@@ -170,7 +170,7 @@ fn verdicts(contest: &Contest, tests: &[Test]) -> Table {
     table
 }
 
-fn quartiles(study: &Study, contest: &Contest) -> Table {
+pub(super) fn quartiles(study: &Study, contest: &Contest) -> Table {
     let caption = format!(
         "Indicators on {} at M = {}",
         contest.instance, contest.points

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::certificates;
+use super::comparison::quartiles;
 use super::contest::{Contest, DRAWN, contests, window, within};
 use crate::charts::number::significant;
 use crate::charts::{Colour, Datum, Figure, Panel, Series};
@@ -19,7 +20,9 @@ pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("fronts", "Fronts");
     let view = |contest: &Contest| {
         let figure = Block::Figure(figure(study, contest)?, contest.stem("fronts"));
-        Some(contest.view(study, vec![figure]))
+        // With several variants, the indicators stand in their comparison.
+        let alone = (contest.cells.len() == 1).then(|| Block::Table(quartiles(study, contest)));
+        Some(contest.view(study, [figure].into_iter().chain(alone).collect()))
     };
     let views: Vec<_> = contests(study).par_iter().filter_map(view).collect();
     section.text(if views.is_empty() {

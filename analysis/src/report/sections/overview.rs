@@ -22,9 +22,7 @@ pub(super) fn section(study: &Study) -> Section {
          Table 1. A larger hypervolume is better, and an efficiency of 1 is ideal.",
     );
     let view = |instance: Option<&str>| {
-        let main = variants
-            .iter()
-            .map(|variant| table1::of(study, variant, instance));
+        let main = table1::all(study, instance).into_iter();
         let parallel = variants.iter().filter(|variant| variant.ranks.len() > 1);
         let tables = main.chain(parallel.map(|variant| times(study, variant, instance)));
         View::new(

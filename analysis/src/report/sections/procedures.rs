@@ -26,10 +26,7 @@ pub(super) fn section(study: &Study) -> Section {
             .iter()
             .filter(|cell| !cell.detail.procedures.is_empty())
     };
-    let any_parallel = profiled().any(|cell| cell.key.ranks > 1);
-    let mut cells: Vec<_> = profiled()
-        .filter(|cell| cell.key.ranks > 1 || !any_parallel)
-        .collect();
+    let mut cells: Vec<_> = profiled().filter(|cell| cell.key.ranks > 1).collect();
     let position = |name: &str| {
         study
             .manifest
@@ -54,7 +51,10 @@ pub(super) fn section(study: &Study) -> Section {
         )
     };
     let Some(featured) = groups().max_by_key(closeness) else {
-        let why = "the runs left no profile, or shared cores and left no trace";
+        let why = match study.cells.iter().any(|cell| cell.key.ranks > 1) {
+            true => "the runs left no profile, or shared cores and left no trace",
+            false => "there is no run on several ranks",
+        };
         let panel = Panel::new(Axis::linear("Rank"), Axis::linear("Time (s)")).if_empty(why);
         let figure = Figure::new("Fig. 4. Time by rank")
             .with(panel)

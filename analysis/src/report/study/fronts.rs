@@ -11,9 +11,18 @@ use crate::results::{Record, Results};
 
 /// The fronts that are in memory at once.
 const BATCH: usize = 64;
-/// The points kept of the best front while it is collected, and as the reference set.
-const COLLECTED: usize = 50_000;
+/// The points kept of the best front, as the reference set.
 pub(crate) const REFERENCE_SET: usize = 2_000;
+
+/// The points taken from each front, and those kept while the best front is collected. Beyond two
+/// objectives, the time to drop dominated points goes as the square of their number.
+fn sample_sizes(objectives: usize) -> (usize, usize) {
+    if objectives <= 2 {
+        (usize::MAX, 50_000)
+    } else {
+        (250, 2 * REFERENCE_SET)
+    }
+}
 
 /// What the fronts of one instance are measured against. Every objective is minimised.
 #[derive(Debug)]
@@ -86,11 +95,13 @@ impl Yardstick {
                         .iter_mut()
                         .zip(worst)
                         .for_each(|(a, b)| *a = a.max(b));
-                    found.best.append(&points);
+                    let (taken, _) = sample_sizes(points.dimension());
+                    found.best.append(&thinned(points, taken));
                 }
             }
             if let Some(found) = &mut found {
-                found.best = thinned(found.best.non_dominated(), COLLECTED);
+                let (_, kept) = sample_sizes(found.best.dimension());
+                found.best = thinned(found.best.non_dominated(), kept);
             }
         }
         found.map(|found| Self {

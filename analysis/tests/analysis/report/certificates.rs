@@ -35,13 +35,11 @@ fn runs_outside_the_interval_and_points_outside_the_boxes_are_counted() {
     assert_close(&report.rows("runs.csv")[0]["gap_over_limit"], 6.0 / 4.0);
     report.assert_says(
         "index.html",
-        "lies in the proved interval in 2 of 4 runs, and 98 % of its points",
+        "lies in the proved interval in 2 of 4 runs. Below it: 2, of which 2 with an M too small",
     );
+    report.assert_says("index.html", "Of its points, 98 % lie in");
     report.assert_says("index.html", "a 0.4500000 0.5500000");
-    report.assert_says(
-        "index.html",
-        "interval Not reproduced 2 of 4 runs do; 2 lie below and 0 above.",
-    );
+    report.assert_says("index.html", "interval Not reproduced 2 of 4 runs do.");
     report.assert_says("index.html", "boxes Not reproduced 198 of 202 points do");
     report.assert_says("fronts-a.svg", "(uppH)");
 }

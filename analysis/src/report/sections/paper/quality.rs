@@ -19,11 +19,10 @@ pub(super) fn largest_published_difference() -> f64 {
 
 pub(super) fn in_interval(audit: &Audit) -> Judgement {
     let evidence = format!(
-        "{} of {} do; {} lie below and {} above.",
+        "{} of {} do.{}",
         audit.inside(),
         counted(audit.runs, "run"),
-        audit.below,
-        audit.above
+        audit.outside()
     );
     (audit.runs > 0)
         .then_some((audit.inside() == audit.runs, evidence))
