@@ -13,6 +13,9 @@ use femoea_probe::{Counters, Profile};
 use crate::host::{find_program, path_text};
 use crate::launch::{Batch, Failure, Outcome, Processes, RUN_FILE, Runner, Target, Task};
 
+/// Roughly how many times slower a program is under the simulator.
+pub(crate) const SLOWDOWN: u32 = 100;
+
 /// Whether caches can be simulated here, or what to do about it.
 pub(crate) fn available() -> Result<(), String> {
     if !cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {

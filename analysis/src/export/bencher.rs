@@ -1,7 +1,7 @@
 //! Each cell's means as the report has them, with 95 % intervals, in Bencher's metric format.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -9,10 +9,10 @@ use super::Error;
 use crate::bencher::{Benchmarks, Estimate};
 use crate::regression::Metric;
 use crate::report::study::{Average, Study};
-use crate::results::{Cell, Results};
+use crate::results::{Cell, Record, Results};
 
-/// Writes `bencher.json` into `out`.
-pub fn bencher(results: &Results, out: &Path) -> Result<(), Error> {
+/// Writes the cells that `runs` belong to as `bencher.json` in `out`, and returns its path.
+pub fn bencher(results: &Results, runs: &[&Record], out: &Path) -> Result<PathBuf, Error> {
     let study = Study::of(results)?;
     let averages: HashMap<&Cell, Average> = study
         .cells
@@ -20,7 +20,8 @@ pub fn bencher(results: &Results, out: &Path) -> Result<(), Error> {
         .map(|cell| (cell.key, cell.average))
         .collect();
     let mut benchmarks = Benchmarks::default();
-    for (&cell, average) in &averages {
+    let chosen: HashSet<&Cell> = runs.iter().map(|run| &run.key.cell).collect();
+    for (&cell, average) in averages.iter().filter(|(cell, _)| chosen.contains(*cell)) {
         let sequential = averages.get(&Cell {
             ranks: 1,
             ..cell.clone()
@@ -42,7 +43,9 @@ pub fn bencher(results: &Results, out: &Path) -> Result<(), Error> {
             benchmarks.add(cell, metric, average.timing, Estimate { value, interval });
         }
     }
-    super::write(&out.join("bencher.json"), &benchmarks.to_json())
+    let path = out.join("bencher.json");
+    super::write(&path, &benchmarks.to_json())?;
+    Ok(path)
 }
 
 /// Half the width of Student's 95 % interval for a mean.

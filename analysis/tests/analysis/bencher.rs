@@ -28,9 +28,10 @@ fn means_get_students_intervals_and_an_oversubscribed_cell_no_efficiency() {
             record.write(&layout).unwrap();
         }
     }
-    bencher(&Results::load(folder.path()).unwrap(), folder.path()).unwrap();
+    let results = Results::load(folder.path()).unwrap();
+    let file = bencher(&results, &Vec::from_iter(&results.runs), folder.path()).unwrap();
 
-    let text = fs::read_to_string(folder.path().join("bencher.json")).unwrap();
+    let text = fs::read_to_string(file).unwrap();
     let json: Value = serde_json::from_str(&text).unwrap();
     let number =
         |benchmark: &str, measure: &str, key: &str| json[benchmark][measure][key].as_f64().unwrap();

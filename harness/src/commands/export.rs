@@ -38,6 +38,8 @@ enum Format {
     Extrap,
     /// Traces and a platform for `smpirun -replay`
     Simgrid,
+    /// Bencher's metric format, with the means of all repetitions
+    Bencher,
 }
 
 pub(crate) fn run(args: &Args) -> Result<Exit> {
@@ -51,8 +53,12 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
     );
     match (args.selection.open(&args.dir)?, args.format) {
         (Stored::Experiment(results), Format::Extrap) => to_extrap(args, &results)?,
+        (Stored::Experiment(results), Format::Bencher) => {
+            let file = export::bencher(&results, &args.selection.all(&results)?, &args.out)?;
+            say!("Exported to {}", file.display())?;
+        }
         (Stored::Experiment(results), _) => each_run(args, &results)?,
-        (Stored::Run(_), Format::Extrap) => {
+        (Stored::Run(_), Format::Extrap | Format::Bencher) => {
             bail!("this format needs a grid of runs; give a folder that `femoea run` wrote")
         }
         (Stored::Run(dir), _) => {

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use femoea_analysis::results::Status;
 
 use super::Session;
 use super::cache::Held;
@@ -12,7 +13,7 @@ use super::git::{LOCATING_VARIABLES, Revision};
 use crate::experiment::{Kind, LauncherChoice, MpiTable, Variant};
 use crate::host::{path_text, resolve_program};
 use crate::interrupt;
-use crate::launch::{Origin, Target};
+use crate::launch::{Failure, Origin, Target};
 use crate::supervise::Child;
 
 const SOLVER: &str = "femoea-solver";
@@ -147,21 +148,22 @@ impl Session {
 }
 
 fn run_build(revision: &Revision, command: &[String], folder: &Path) -> Result<()> {
-    const SHOWN_LINES: usize = 25;
     let child = LOCATING_VARIABLES
         .iter()
         .fold(Child::new(command, folder), Child::env_remove);
     let ended = child.run()?;
-    let Some(failure) = ended.failure else {
+    let Some(reason) = ended.failure else {
         return Ok(());
     };
-    let lines: Vec<&str> = ended.output.lines().collect();
-    let last = lines[lines.len().saturating_sub(SHOWN_LINES)..].iter();
-    let output: String = last.map(|line| format!("\n    | {line}")).collect();
+    let failure = Failure {
+        status: Status::Failed,
+        reason,
+        last_output: ended.output,
+    };
     Err(unusable(
         revision,
         "does not build",
-        format!("`{}`: {failure}{output}", command.join(" ")),
+        format!("`{}`: {failure}", command.join(" ")),
     ))
 }
 

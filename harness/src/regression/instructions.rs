@@ -7,10 +7,7 @@ use femoea_probe::{Event, Profile};
 use super::pairs::Measured;
 use super::{Built, Session};
 use crate::launch::{Batch, Outcome};
-use crate::simulation::simulate;
-
-/// How many times its usual time limit a run gets under valgrind.
-const SLOWDOWN: u32 = 100;
+use crate::simulation::{SLOWDOWN, simulate};
 
 impl Session {
     pub(crate) fn count_instructions(
@@ -18,7 +15,9 @@ impl Session {
         revisions: [&Built; 2],
         measured: &mut Measured,
     ) -> Result<()> {
-        let (scratch, caches) = (self.scratch()?, &self.experiment.simulation.caches);
+        let (scratch, mut caches) = (self.scratch()?, self.experiment.simulation.caches.clone());
+        // Instructions are the same in each of the simulator's passes, so one is enough.
+        caches.outer.truncate(1);
         note!("Counting instructions under valgrind.");
         for (index, cell) in measured.evidence.iter_mut().enumerate() {
             let Some([Ok(base), Ok(new)]) = cell.pairs.first_mut() else {
@@ -31,7 +30,7 @@ impl Session {
                 let time_limit = Batch::new(target, cell.cell.ranks)
                     .time_limit
                     .saturating_mul(SLOWDOWN);
-                let count = match simulate(target, cell.cell.ranks, &task, caches, time_limit)? {
+                let count = match simulate(target, cell.cell.ranks, &task, &caches, time_limit)? {
                     Outcome::Finished(_) => Profile::read(&task.out)?
                         .and_then(|profile| profile.total(Event::Instructions))
                         .ok_or_else(|| "it left no profile".to_owned()),

@@ -12,9 +12,6 @@ use super::{Run, Store, Study};
 use crate::launch::Outcome;
 use crate::{host, interrupt, simulation};
 
-/// Roughly how many times slower a program is under the simulator.
-const SLOWDOWN: u32 = 100;
-
 pub(crate) fn all(study: &Study, store: &Store, runs: &[Run]) -> Result<()> {
     let _deferred = interrupt::defer();
     let mut progress = Progress::new("cache simulations", runs);
@@ -53,7 +50,7 @@ fn simulate(study: &Study, store: &Store, run: &Run) -> Result<Outcome> {
         run.ranks,
         &study.task(run),
         &experiment.simulation.caches,
-        experiment.variants[run.variant].time_limit * SLOWDOWN,
+        experiment.variants[run.variant].time_limit * simulation::SLOWDOWN,
     )?;
     study.ensure_unchanged(&[*run])?;
     store.ensure_space()?;

@@ -339,3 +339,20 @@ fn an_export_that_cannot_be_made_says_why() {
         .complains(&["needs a grid"]);
     assert!(!scratch.path("x").exists());
 }
+
+#[test]
+fn the_bencher_export_has_the_chosen_cells_with_the_reports_values() {
+    let scratch = Scratch::new();
+    let grid =
+        "instances = ['q25-r2-k1']\npoints = [20, 30]\nranks = [1]\nruns = 2\ncounters = 'off'";
+    scratch.run(&format!("{}{grid}", crate::support::DIRECT), &[], 0);
+    export(&scratch, "out", "bencher", &["--points=20"]);
+    let json: serde_json::Value =
+        serde_json::from_str(&scratch.read("bencher/bencher.json")).unwrap();
+    assert_eq!(json.as_object().unwrap().len(), 1);
+    let exported = json["paper/q25-r2-k1/m20/p1"]["hypervolume"]["value"].as_f64();
+    assert_eq!(
+        exported,
+        scratch.table("table1.csv")[0]["hypervolume"].parse().ok()
+    );
+}

@@ -5,6 +5,7 @@ use std::fs;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::thread;
 use std::time::SystemTime;
 
 use rustix::process::{Pid, Signal, kill_process_group};
@@ -356,14 +357,20 @@ fn the_solver_is_built_with_cargo_and_driven_through_its_protocol() {
         "src/main.rs",
         &format!("fn main() {{ assert!({forward}.status().unwrap().success()) }}"),
     );
-    let grid = "instances = ['q25-r2-k1']\npoints = [20]\nranks = [1, 2]\nruns = 1\n[compare]\nrepeats = 2";
+    let more_than_cores = thread::available_parallelism().unwrap().get() + 2;
+    let grid = format!(
+        "instances = ['q25-r2-k1']\npoints = [{}]\nranks = [1, 2, {more_than_cores}]\nruns = 1\n[compare]\nrepeats = 2",
+        4 * more_than_cores
+    );
     project.write("bench/e.toml", &format!("{DIRECT}{grid}"));
     project.commit("Add a solver");
     project
         .femoea("compare HEAD~ HEAD -e", 2)
         .complains(&["has no solver"]);
 
-    let cell = &project.json("compare HEAD HEAD -e --max-pairs 2", 0)["cells"][1];
+    let comparison = project.json("compare HEAD HEAD -e --max-pairs 2", 0);
+    let cell = &comparison["cells"][1];
+    assert_eq!(comparison["cells"][2]["timing"], "projected");
     let named = |list: &str, key: &str, name: &str| {
         cell[list]
             .as_array()
