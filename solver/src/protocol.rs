@@ -10,6 +10,10 @@ use serde::{Deserialize, Serialize};
 /// The version of the protocol that this build speaks.
 pub const VERSION: u32 = 1;
 
+/// Set to 1 in the environment, this makes MPI ranks give up their core while they wait. Open MPI
+/// has a setting of its own for that; MPICH's default device has none.
+pub const YIELD_VARIABLE: &str = "FEMOEA_YIELD_WHEN_IDLE";
+
 /// How a solver was built.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use femoea_analysis::results::{Layout, safe_name};
+use femoea_analysis::results::{Layout, Results, safe_name};
 use femoea_solver::text;
 
 use crate::exit::Exit;
@@ -12,6 +12,8 @@ use crate::experiment::{Experiment, LauncherChoice};
 use crate::launch::Processes;
 use crate::study::{OnChange, Site, Store, Study, Survey, execute, preview, simulations};
 use crate::{certification, host, slurm};
+
+const STOPPED: &str = "stopped; the same command resumes the grid";
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -56,7 +58,7 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
     }
     match site {
         Site::Here => run_here(&study, args, &dir),
-        Site::InAJob => submit(&study, args, &dir),
+        Site::InAJob => run_on_slurm(&study, args, &dir),
     }
 }
 
@@ -81,42 +83,35 @@ fn run_here(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
     super::report::write(dir)
 }
 
-const STOPPED: &str = "stopped; the same command resumes the grid";
-
-fn submit(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
-    let layout = &study.layout;
-    let active = || {
-        let job = slurm::active_job(layout)?;
-        job.iter()
-            .for_each(|job| note!("Slurm job {job}. Run this again after it has ended."));
-        anyhow::Ok(job.is_some())
-    };
-    // A running job holds the lock, and only the lock keeps two of us from both submitting.
-    if !active()? {
-        let store = Store::open(layout, false)?;
-        if !active()? {
-            store.recover()?;
-            let survey = Survey::take(study, args.changed)?;
-            begin(study, &store, &survey)?;
-            if !survey.timed.is_empty() || !survey.simulated.is_empty() {
-                if let Some(error) = slurm::last_error(layout) {
-                    note!("warning: the last job ended early, as told in {error}");
-                }
-                let job = slurm::Job::new(study, args.changed)?;
-                let id = job.submit()?;
-                say!(
-                    "Submitted Slurm job {id}; its log is {}.",
-                    job.log.display()
-                )?;
-                note!("You can log out. Run this again to collect the results.");
-            }
-        }
+fn run_on_slurm(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
+    // Only the lock keeps two of us from both submitting, but a running job holds it too.
+    let store = Store::open(&study.layout, false);
+    match slurm::active_job(&study.layout)? {
+        Some(job) => note!("Slurm job {job}. Run this again after it has ended."),
+        None => submit_what_is_missing(study, &store?, args.changed)?,
     }
-    let results = femoea_analysis::results::Results::load(dir)?;
-    if results.runs.is_empty() {
+    if Results::load(dir)?.runs.is_empty() {
         return Ok(Exit::Success);
     }
     super::report::write(dir)
+}
+
+fn submit_what_is_missing(study: &Study, store: &Store, changed: Option<OnChange>) -> Result<()> {
+    store.recover()?;
+    let survey = Survey::take(study, changed)?;
+    begin(study, store, &survey)?;
+    if survey.timed.is_empty() && survey.simulated.is_empty() {
+        // The job has done this, unless it was cut short or the key is new.
+        return certification::certify_instances(&study.experiment, &study.layout);
+    }
+    if let Some(error) = slurm::last_error(&study.layout) {
+        note!("warning: the last job ended early, as told in {error}");
+    }
+    let job = slurm::Job::new(study, changed)?;
+    let (id, log) = (job.submit()?, job.log.display());
+    say!("Submitted Slurm job {id}; its log is {log}.")?;
+    note!("You can log out. Run this again to collect the results.");
+    Ok(())
 }
 
 /// Two ranks are the fewest that show a launcher and a library from different MPIs.

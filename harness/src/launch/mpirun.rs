@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail};
+use femoea_solver::protocol;
 
 use crate::experiment::Binding;
 use crate::host::{find_program, resolve_program};
@@ -154,6 +155,8 @@ fn hydra_flags<'a>(placement: &Placement<'a>) -> Vec<Vec<&'a str>> {
     flags.extend(placement.hostfile.map(|path| vec!["-f", path]));
     if placement.oversubscribed {
         flags.extend([
+            vec!["-genv", protocol::YIELD_VARIABLE, "1"],
+            // For other programs, under older MPICH and under Intel MPI.
             vec!["-genv", "MPIR_CVAR_POLLS_BEFORE_YIELD", "1"],
             vec!["-genv", "I_MPI_WAIT_MODE", "1"],
         ]);
@@ -231,6 +234,9 @@ mod tests {
         let open_mpi = |ranks| flags(Flavour::OpenMpi, ranks, Binding::None, &[]);
         assert!(open_mpi(4).contains("mpi_yield_when_idle 0"));
         assert!(open_mpi(5).contains("mpi_yield_when_idle 1"));
+        let yields =
+            |ranks| flags(Flavour::Mpich, ranks, Binding::None, &[]).contains("YIELD_WHEN");
+        assert!(!yields(4) && yields(5));
     }
 
     #[test]

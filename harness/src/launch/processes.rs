@@ -13,6 +13,9 @@ use super::{Batch, Failure, Finished, Outcome, Runner, Target, Task};
 use crate::interrupt;
 use crate::supervise::{Child, Ended};
 
+/// How long the solver may take to exit after its last run.
+const SHUT_DOWN: Duration = Duration::from_secs(60);
+
 pub(crate) struct Processes {
     job: PathBuf,
     /// Shared with each supervisor, so it is held for as long as any rank lives.
@@ -111,7 +114,12 @@ impl Processes {
                 .is_some_and(|task| task.out.join(RUN_FILE).exists())
             {
                 done += 1;
-                deadline = Instant::now() + batch.time_limit;
+                let left = if done < tasks.len() {
+                    batch.time_limit
+                } else {
+                    SHUT_DOWN
+                };
+                deadline = Instant::now() + left;
             }
             progress(done);
             Instant::now() < deadline

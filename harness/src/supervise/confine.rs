@@ -15,7 +15,11 @@ pub(super) fn to_one_core() -> io::Result<()> {
 
 /// Enters a new network namespace and brings up its loopback. The process must have one thread.
 pub(super) fn to_loopback() -> io::Result<()> {
-    if unshare(libc::CLONE_NEWNET).is_err() {
+    if let Err(refusal) = unshare(libc::CLONE_NEWNET) {
+        // In a user namespace, root would lose its access to other users' files.
+        if geteuid().is_root() {
+            return Err(refusal);
+        }
         // Without privileges this takes a user namespace too, in which we stay who we are.
         let (user, group) = (geteuid().as_raw(), getegid().as_raw());
         unshare(libc::CLONE_NEWUSER | libc::CLONE_NEWNET)?;

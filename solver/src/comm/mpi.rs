@@ -1,13 +1,15 @@
 //! Ranks as MPI processes.
 
 use std::io::Write;
+use std::{env, thread};
 
 use mpi::environment::Universe;
+use mpi::request::{self, Request, Scope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Equivalence, Source};
 
 use super::Communicator;
-use crate::{Error, Problem, Settings, Solution};
+use crate::{Error, Problem, Settings, Solution, protocol};
 
 /// The processes that an MPI launcher started. Dropping it finalises MPI.
 ///
@@ -15,6 +17,8 @@ use crate::{Error, Problem, Settings, Solution};
 /// while the others wait for its messages.
 pub struct MpiWorld {
     world: SimpleCommunicator,
+    /// Whether ranks share cores, so that one that waits should let the others run.
+    yields: bool,
     _universe: Universe,
 }
 
@@ -32,6 +36,7 @@ impl MpiWorld {
         }));
         Ok(Self {
             world: universe.world(),
+            yields: env::var_os(protocol::YIELD_VARIABLE).is_some_and(|value| value == "1"),
             _universe: universe,
         })
     }
@@ -72,18 +77,37 @@ impl Communicator for MpiWorld {
 
     fn send(&self, peer: usize, message: &[f64]) {
         // As integers, which no library converts.
-        self.world
-            .process_at_rank(peer as i32)
-            .send(bytemuck::cast_slice::<f64, u64>(message));
+        let words = bytemuck::cast_slice::<f64, u64>(message);
+        let peer = self.world.process_at_rank(peer as i32);
+        if self.yields {
+            request::scope(|scope| yield_until(peer.immediate_send(scope, words)));
+        } else {
+            peer.send(words);
+        }
     }
 
     fn receive(&self, peer: usize, message: &mut Vec<f64>) {
-        let (pending, status) = self.world.process_at_rank(peer as i32).matched_probe();
+        let peer = self.world.process_at_rank(peer as i32);
+        while self.yields && peer.immediate_probe().is_none() {
+            thread::yield_now();
+        }
+        let (pending, status) = peer.matched_probe();
         message.resize(status.count(u64::equivalent_datatype()) as usize, 0.0);
         pending.matched_receive_into(bytemuck::cast_slice_mut::<f64, u64>(message));
     }
 
     fn barrier(&self) {
-        self.world.barrier();
+        if self.yields {
+            yield_until(self.world.immediate_barrier());
+        } else {
+            self.world.barrier();
+        }
+    }
+}
+
+fn yield_until<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
+    while let Err(unfinished) = request.test() {
+        request = unfinished;
+        thread::yield_now();
     }
 }
