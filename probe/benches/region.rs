@@ -27,12 +27,12 @@ fn region(criterion: &mut Criterion) {
         });
     }
 
-    // A region shorter than a microsecond skips the system calls, so these last two.
+    // Short regions skip the system calls, so these last long enough to make them all.
     let work = || {
         let start = Instant::now();
-        while start.elapsed().as_nanos() < 2000 {}
+        while start.elapsed().as_nanos() < 30_000 {}
     };
-    group.bench_function("2 µs of work alone", |bencher| bencher.iter(work));
+    group.bench_function("30 µs of work alone", |bencher| bencher.iter(work));
     for (name, counters) in [
         ("traced", Counters::Off),
         ("traced and counted", Counters::Hardware),
@@ -47,7 +47,7 @@ fn region(criterion: &mut Criterion) {
             },
         );
         let _run = probe.region("run");
-        group.bench_function(format!("2 µs of work, {name}"), |bencher| {
+        group.bench_function(format!("30 µs of work, {name}"), |bencher| {
             bencher.iter(|| {
                 let _region = probe.region("improve");
                 work();

@@ -5,20 +5,28 @@
 //!      |  a computes |  b computes |  b waits |  b computes | a computes |
 //! ```
 //!
-//! CPU time and counters are read at each cut. What they advanced by during communication is
-//! thrown away, because spinning in MPI is not work.
+//! CPU time and hardware events are read at each cut. What they advanced by during communication
+//! is thrown away, because spinning in MPI is not work. Spinning causes no software events, so those
+//! are read only where the region changes, which saves most of their cost.
 
 use crate::call_tree::CallTree;
 use crate::counters::CounterSet;
 use crate::record::{
-    Action, Event, Missing, RankProfile, RankRecord, RankTrace, Step, Unavailable,
+    Action, Event, Missing, RankProfile, RankRecord, RankTrace, Source, Step, Unavailable,
 };
 use crate::simulator::Simulator;
 use crate::{Counters, Options, clock, memory};
 
-/// A thread cannot lose its processor and get it back within a slice this short, so the slice's
-/// wall time is its CPU time. That saves the system calls between one region and the next.
-const SHORT_SLICE_NS: u64 = 1_000;
+/// The CPU clock is a system call, so it is read only this long after the last reading. A slice in
+/// between is taken to have kept its processor. Either way, it is too long by less than this, and
+/// only if it was interrupted.
+const CPU_INTERVAL_NS: u64 = 25_000;
+
+/// A slice shorter than this, such as that between two regions, leaves its events to the next.
+const SHORT_SLICE_NS: u64 = 2_000;
+
+/// Room for the steps of a typical run.
+const PREPARED_STEPS: usize = 2048;
 
 /// Names one call of a region, so that a guard dropped late cannot end another.
 #[derive(Clone, Copy)]
@@ -51,9 +59,12 @@ pub(crate) struct Recorder {
     /// Whether cuts read CPU time and counters.
     detailed: bool,
     cut_wall_ns: u64,
-    cut_cpu_ns: u64,
-    /// When the readings of the last cut were done.
+    cpu_reading_ns: u64,
+    cpu_read_at_ns: u64,
+    /// When the probe gave the thread back to the program.
     resumed_ns: u64,
+    /// The same, of the last cut that changed the region.
+    region_resumed_ns: u64,
     counters: CounterSet,
     simulator: Option<Simulator>,
     trace: Option<RankTrace>,
@@ -70,6 +81,7 @@ impl Recorder {
         let trace = options.trace.then(|| RankTrace {
             host: host.clone(),
             start_ns: now,
+            steps: prepared_steps(),
             ..RankTrace::default()
         });
         let simulator = (options.counters == Counters::Simulated)
@@ -94,8 +106,10 @@ impl Recorder {
             peak_was_reset: memory::reset_peak(),
             detailed: options.trace || options.counters != Counters::Off,
             cut_wall_ns: now,
-            cut_cpu_ns: clock::cpu_ns(),
+            cpu_reading_ns: clock::cpu_ns(),
+            cpu_read_at_ns: now,
             resumed_ns: 0,
+            region_resumed_ns: 0,
             counters: CounterSet::open(options.counters),
             simulator: simulator.flatten(),
             trace,
@@ -149,6 +163,7 @@ impl Recorder {
         }
         let before = self.cut(clock::wall_ns());
         self.communicating = true;
+        self.resumed_ns = self.cut_wall_ns;
         Some(before)
     }
 
@@ -159,6 +174,7 @@ impl Recorder {
             self.tree.nodes[node].add_communication(action, duration_ns);
             self.add_step(before, action, duration_ns);
         }
+        self.resumed_ns = clock::wall_ns();
         self.resume();
     }
 
@@ -209,10 +225,18 @@ impl Recorder {
 
     fn change_region(&mut self, now: u64, action: Action) {
         let before = self.cut(now);
+        if now.saturating_sub(self.region_resumed_ns) >= SHORT_SLICE_NS {
+            let totals = self
+                .current()
+                .map(|node| &mut self.tree.nodes[node].readings);
+            self.counters.advance(Source::Software, totals);
+        }
         self.add_step(before, action, 0);
         if let (Some(node), Some(simulator)) = (self.current(), &self.simulator) {
             simulator.charge(node);
         }
+        self.region_resumed_ns = clock::wall_ns();
+        self.resumed_ns = self.region_resumed_ns;
     }
 
     /// Ends the running slice, and charges it to the open region if it was computing.
@@ -226,17 +250,19 @@ impl Recorder {
         }
         let computing = self.current().filter(|_| !self.communicating);
         let mut node = computing.map(|node| &mut self.tree.nodes[node]);
+        // This leaves out the probe's own system calls, and the CPU clock other threads' turns.
         let mut cpu_ns = now.saturating_sub(self.resumed_ns);
-        if cpu_ns < SHORT_SLICE_NS {
-            self.cut_cpu_ns += cpu_ns;
-        } else {
-            self.counters
-                .advance(node.as_mut().map(|node| &mut node.readings));
-            let before = std::mem::replace(&mut self.cut_cpu_ns, clock::cpu_ns());
-            // The wall time leaves out the probe's system calls, and the CPU time other threads' turns.
-            cpu_ns = cpu_ns.min(self.cut_cpu_ns.saturating_sub(before));
+        if cpu_ns >= SHORT_SLICE_NS {
+            self.counters.advance(
+                Source::Hardware,
+                node.as_mut().map(|node| &mut node.readings),
+            );
         }
-        self.resumed_ns = clock::wall_ns();
+        if now - self.cpu_read_at_ns >= CPU_INTERVAL_NS {
+            let before = std::mem::replace(&mut self.cpu_reading_ns, clock::cpu_ns());
+            cpu_ns = cpu_ns.min(self.cpu_reading_ns.saturating_sub(before));
+            self.cpu_read_at_ns = now;
+        }
         let Some(node) = node else {
             return Slice { cpu_ns: 0, wall_ns };
         };
@@ -265,4 +291,17 @@ impl Recorder {
             trace.dropped += 1;
         }
     }
+}
+
+/// An empty buffer whose pages have been touched, so that filling it causes the run no page faults.
+fn prepared_steps() -> Vec<Step> {
+    let blank = Step {
+        cpu_ns: 0,
+        wall_ns: 0,
+        action: Action::Exit,
+        action_wall_ns: 0,
+    };
+    let mut steps = std::hint::black_box(vec![blank; PREPARED_STEPS]);
+    steps.clear();
+    steps
 }

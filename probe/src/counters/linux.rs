@@ -7,14 +7,14 @@ use perf_event::{Builder, Counter};
 
 use super::{CoreKind, Event, Group, Kernel, Reading};
 
-pub(super) struct Linux;
+pub(super) struct System;
 
 struct PerfGroup {
     group: perf_event::Group,
     members: Vec<Counter>,
 }
 
-impl Kernel for Linux {
+impl Kernel for System {
     /// A hybrid Intel processor has a monitoring unit for each kind of core, and an event counts
     /// only on the kind that it names.
     fn core_kinds(&self) -> Vec<CoreKind> {

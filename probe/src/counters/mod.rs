@@ -1,8 +1,9 @@
 //! Event counts from the kernel.
 
-#[cfg(target_os = "linux")]
-mod linux;
 mod set;
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "elsewhere.rs")]
+mod system;
 mod tally;
 #[cfg(test)]
 mod tests;

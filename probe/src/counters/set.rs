@@ -30,16 +30,7 @@ impl CounterSet {
     pub(crate) fn open(counters: Counters) -> Self {
         match counters {
             Counters::Off | Counters::Simulated => Self::default(),
-            #[cfg(target_os = "linux")]
-            Counters::Hardware => Self::open_on(&super::linux::Linux),
-            #[cfg(not(target_os = "linux"))]
-            Counters::Hardware => Self {
-                missing: vec![Missing {
-                    events: [&HARDWARE[..], &SOFTWARE].concat(),
-                    because: Unavailable::NotLinux,
-                }],
-                ..Self::default()
-            },
+            Counters::Hardware => Self::open_on(&super::system::System),
         }
     }
 
@@ -84,8 +75,8 @@ impl CounterSet {
         }
     }
 
-    /// Reads every event, and adds what happened since the last reading to `totals`, if any.
-    pub(crate) fn advance(&mut self, mut totals: Option<&mut Vec<Reading>>) {
+    /// Reads the events of one source, and adds what happened since their last reading to `totals`.
+    pub(crate) fn advance(&mut self, source: Source, mut totals: Option<&mut Vec<Reading>>) {
         if let Some(totals) = &mut totals {
             totals.resize(self.events.len(), Reading::default());
         }
@@ -93,6 +84,9 @@ impl CounterSet {
         for team in &mut self.teams {
             let columns = first..first + team.size;
             first = columns.end;
+            if self.events[columns.start].1 != source {
+                continue;
+            }
             let Ok(readings) = team.read() else { continue };
             for (column, now) in columns.zip(readings) {
                 let before = std::mem::replace(&mut self.previous[column], now);
@@ -168,6 +162,7 @@ fn explain(error: &io::Error, event: Event) -> Unavailable {
         Some(Errno::NOENT | Errno::NODEV | Errno::OPNOTSUPP | Errno::INVAL | Errno::NOSYS) => {
             Unavailable::NotSupported
         }
+        _ if !cfg!(target_os = "linux") => Unavailable::NotLinux,
         _ => Unavailable::Failed(error.to_string()),
     }
 }

@@ -70,9 +70,14 @@ impl Processor {
         let mut set = CounterSet::open_on(self);
         let mut readings = Vec::new();
         self.run(777);
-        set.advance(None);
+        let sources = [Source::Hardware, Source::Software];
+        sources
+            .into_iter()
+            .for_each(|source| set.advance(source, None));
         region();
-        set.advance(Some(&mut readings));
+        sources
+            .into_iter()
+            .for_each(|source| set.advance(source, Some(&mut readings)));
         let tally = set.tally(std::iter::once(readings.as_slice()));
         let counts = tally.counts(&readings);
         (tally, counts)

@@ -69,11 +69,11 @@ pub struct Region {
     /// Their size.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub bytes_received: u64,
-    /// The process's largest resident size at the end of a call, sampled every 2 ms. Linux only.
+    /// The process's largest resident size at the end of a call, sampled every 20 ms. Linux only.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub resident_bytes: Option<u64>,
-    /// Events while computing, in the order of the rank's `counted`. `None` where the event never
-    /// had a counter during this region.
+    /// Events, in the order of the rank's `counted`; only software events include communication.
+    /// `None` where the event never had a counter during this region, or no call lasted 2 µs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub counts: Vec<Option<u64>>,
     /// The distribution of inclusive times.

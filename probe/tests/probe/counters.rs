@@ -31,14 +31,14 @@ fn fault(times: usize) {
 }
 
 #[test]
-fn page_faults_go_to_the_region_that_made_them_and_not_those_of_communication() {
+fn page_faults_go_to_the_region_that_made_them() {
     if !can_count(Event::PageFaults) {
         return;
     }
     let probe = Probe::new(0, 1, &everything());
-    inside(&probe, "quiet", || {
+    inside(&probe, "outer", || {
         inside(&probe, "faulting", || fault(100));
-        probe.send(0, 0, || fault(100));
+        probe.send(0, 0, || fault(300));
     });
     let profile = probe.finish().profile;
     let faults = |name| {
@@ -51,7 +51,7 @@ fn page_faults_go_to_the_region_that_made_them_and_not_those_of_communication() 
         "{}",
         faults("faulting")
     );
-    assert!(faults("quiet") < 50, "{}", faults("quiet"));
+    assert!((300..350).contains(&faults("outer")), "{}", faults("outer"));
 }
 
 /// Compares our count of `event` in `work` with that of `perf stat` for the whole process.

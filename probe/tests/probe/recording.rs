@@ -141,6 +141,14 @@ fn a_full_trace_counts_what_it_drops_and_the_profile_stays_whole() {
 }
 
 #[test]
+fn the_histogram_holds_every_call_however_many() {
+    let probe = Probe::new(0, 1, &Options::default());
+    (0..1000).for_each(|_| inside(&probe, "step", || ()));
+    let times = &probe.finish().profile.regions[0].call_times;
+    assert_eq!(times.buckets().map(|(_, calls)| calls).sum::<u64>(), 1000);
+}
+
+#[test]
 fn a_deep_recursion_is_bounded_and_its_dropped_calls_are_counted() {
     let probe = Probe::new(0, 1, &Options::default());
     let guards: Vec<_> = (0..5000).map(|_| probe.region("descend")).collect();
