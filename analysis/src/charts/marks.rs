@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::font::Type;
 use super::scale::Scale;
-use super::scene::{Anchor, Item, Pixel, Rect, Scene, distance};
+use super::scene::{Item, Pixel, Rect, Scene, distance};
 use super::series::Shape;
-use super::{Colour, Datum, Provenance, Series, Tile};
+use super::{Datum, Provenance, Series, Tile};
 
 /// A panel's plotting area, with its two scales.
 #[derive(Clone, Copy)]
@@ -190,12 +190,9 @@ impl Frame {
                 let label = Type::SMALL.shorten(label, self.area.width() / 2.0);
                 let half = Type::SMALL.width(&label) / 2.0;
                 let x = at.0.max(self.area.left + half).min(self.area.right - half);
-                scene.text(
+                scene.label(
                     &label,
-                    (x, at.1 - radius - 9.0),
-                    Anchor::Middle,
-                    Type::SMALL,
-                    Colour::INK,
+                    [-1.0, 1.0].map(|side| (x, at.1 + side * (radius + 9.0))),
                 );
             }
             let target = Rect::around(at, radius + 2.5);

@@ -103,6 +103,8 @@ pub(super) struct Scene {
     pub(super) size: Pixel,
     pub(super) items: Vec<Item>,
     pub(super) tips: Vec<(Rect, String)>,
+    /// The middle and half the width of each marker's label.
+    pub(super) labels: Vec<(Pixel, f64)>,
 }
 
 /// `text` without the characters that XML forbids.
@@ -131,6 +133,21 @@ impl Scene {
                 face,
                 colour,
             });
+        }
+    }
+
+    /// Writes a marker's label at the first of `places` where it covers no other, if there is one.
+    pub(super) fn label(&mut self, text: &str, places: [Pixel; 2]) {
+        const HEIGHT: f64 = 12.0;
+        let half = Type::SMALL.width(text) / 2.0;
+        let is_free = |at: &Pixel| {
+            self.labels.iter().all(|(other, reach)| {
+                (at.0 - other.0).abs() > half + reach || (at.1 - other.1).abs() > HEIGHT
+            })
+        };
+        if let Some(at) = places.into_iter().find(is_free) {
+            self.labels.push((at, half));
+            self.text(text, at, Anchor::Middle, Type::SMALL, Colour::INK);
         }
     }
 

@@ -63,7 +63,7 @@ impl Datum {
         }
     }
 
-    /// Text that is printed above the marker.
+    /// Text that is printed above the marker, or else below it, unless both would cover another.
     pub fn label(self, text: impl Into<String>) -> Self {
         Self {
             label: Some(text.into()),

@@ -82,11 +82,12 @@ pub fn draw_market(title: &str, market: &Market, sites: &[Site]) -> Figure {
     };
     let map = panel().titled("Market").with_all(backdrop(market)).with(
         dots(|site| site.position)
+            .radius(4.0)
             .named("efficient sites")
             .colour(Colour::ramp(0.5)),
     );
     let close_up = panel()
-        .titled("Efficient sites, close up")
+        .titled("Efficient sites alone")
         .with(dots(|site| site.position));
     Figure::new(title)
         .with_all([front, map, quality, close_up])

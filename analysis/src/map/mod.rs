@@ -9,7 +9,7 @@ pub use front::draw_front;
 pub use market::{Market, Place, Site, draw_market};
 
 /// The height of a panel that has a row to itself, or shares it with one other, in pixels.
-const PANEL_HEIGHT: u16 = 400;
+const PANEL_HEIGHT: u16 = 340;
 
 /// Where `value` lies between the least and the greatest of `values`, from 0 to 1; and those two.
 fn position(values: impl Iterator<Item = f64> + Clone) -> (impl Fn(f64) -> f64, [f64; 2]) {

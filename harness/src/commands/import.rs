@@ -1,6 +1,6 @@
 //! `femoea import`: an instance from two spreadsheet exports.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use femoea_solver::text;
 
@@ -37,10 +37,25 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
             .to_string_lossy(),
         &args.options,
     )?;
+    for path in [&args.demand, &args.facilities] {
+        if is_in_a_code_page(path) {
+            note!(
+                "note: {} was read as Windows-1252; if its names come out wrong, save it as UTF-8",
+                path.display()
+            );
+        }
+    }
     for note in &imported.notes {
         note!("note: {note}");
     }
     note!("note: income and costs are assumed; edit the values that the instance marks so");
     output::print(imported.text)?;
     Ok(Exit::Success)
+}
+
+/// Neither UTF-8 nor UTF-16, which has zero bytes. A pipe cannot be read again to find out.
+fn is_in_a_code_page(path: &Path) -> bool {
+    path.is_file()
+        && std::fs::read(path)
+            .is_ok_and(|bytes| !bytes.contains(&0) && str::from_utf8(&bytes).is_err())
 }

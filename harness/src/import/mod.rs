@@ -7,6 +7,7 @@ mod columns;
 mod numbers;
 mod scaling;
 mod sheet;
+mod stores;
 mod survey;
 #[cfg(test)]
 mod tests;

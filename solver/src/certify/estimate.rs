@@ -5,7 +5,7 @@ use super::{Enclosure, Options};
 use crate::{Error, Problem, Settings, solve};
 
 /// The points of the dense front.
-const DENSE: usize = 25_600;
+const DENSE: usize = 12_800;
 
 /// A step is a jump between two pieces if its rectangle is this many times the usual one nearby.
 const JUMP: f64 = 25.0;

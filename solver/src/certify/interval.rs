@@ -16,7 +16,7 @@ const LIBRARY: f64 = 64.0 * f64::EPSILON;
 /// subnormal arithmetic is slow.
 const UNDERFLOW: f64 = 1e-140;
 
-#[inline]
+#[inline(always)]
 fn below(value: f64, margin: f64) -> f64 {
     let moved = value - (value.abs() * margin + UNDERFLOW);
     if moved > f64::NEG_INFINITY {
@@ -26,7 +26,7 @@ fn below(value: f64, margin: f64) -> f64 {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn above(value: f64, margin: f64) -> f64 {
     let moved = value + (value.abs() * margin + UNDERFLOW);
     if moved < f64::INFINITY {
@@ -56,7 +56,7 @@ impl Interval {
         Self::new(value, value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn rounded(low: f64, high: f64, margin: f64) -> Self {
         Self::new(below(low, margin), above(high, margin))
     }
@@ -87,7 +87,7 @@ impl Interval {
         Self::new(self.low.max(other.low), self.high.min(other.high))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn square(self) -> Self {
         let least = self.low.max(-self.high).max(0.0);
         let most = self.magnitude();
@@ -95,7 +95,7 @@ impl Interval {
     }
 
     /// For a quantity that is known not to be negative.
-    #[inline]
+    #[inline(always)]
     pub(super) fn not_negative(self) -> Self {
         Self::new(if self.low > 0.0 { self.low } else { 0.0 }, self.high)
     }
@@ -105,7 +105,7 @@ impl Interval {
     }
 
     /// A power that is not negative, of a quantity that is not negative.
-    #[inline]
+    #[inline(always)]
     pub(super) fn power(self, exponent: f64) -> Self {
         let base = self.not_negative();
         if exponent == 1.0 {
@@ -123,7 +123,7 @@ impl Interval {
 impl Neg for Interval {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn neg(self) -> Self {
         Self::new(-self.high, -self.low)
     }
@@ -132,7 +132,7 @@ impl Neg for Interval {
 impl Add for Interval {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self::rounded(self.low + other.low, self.high + other.high, EXACT)
     }
@@ -141,7 +141,7 @@ impl Add for Interval {
 impl Sub for Interval {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         Self::rounded(self.low - other.high, self.high - other.low, EXACT)
     }
@@ -150,7 +150,7 @@ impl Sub for Interval {
 impl Mul for Interval {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: Self) -> Self {
         if self.low >= 0.0 && other.low >= 0.0 {
             return Self::rounded(self.low * other.low, self.high * other.high, EXACT);
@@ -175,7 +175,7 @@ impl Mul for Interval {
 impl Div for Interval {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn div(self, other: Self) -> Self {
         if other.low <= 0.0 {
             Self::ENTIRE

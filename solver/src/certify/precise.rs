@@ -86,17 +86,24 @@ fn markets() -> impl Strategy<Value = Instance> {
 
 /// A box of any size from a point to most of the region, and a point of it.
 fn boxes() -> impl Strategy<Value = (Sides, [f64; 3])> {
-    let width = prop_oneof![Just(0.0), (-40..2).prop_map(|power| 2.0_f64.powi(power))];
-    (0.0..10.0, 0.0..10.0, 0.5..5.0, width, any::<bool>()).prop_map(
-        |(x, y, quality, width, low)| {
+    let width = prop_oneof![Just(0.0), (-16..2).prop_map(|power| 2.0_f64.powi(power))];
+    (
+        0.0..10.0,
+        0.0..10.0,
+        0.5..5.0,
+        width,
+        prop::array::uniform3(0..3_usize),
+    )
+        .prop_map(|(x, y, quality, width, picks)| {
             let sides: Sides =
                 [x, y, quality].map(|value: f64| Interval::new(value, value + width));
             (
                 sides,
-                sides.map(|side| if low { side.low } else { side.middle() }),
+                std::array::from_fn(|axis| {
+                    [sides[axis].low, sides[axis].middle(), sides[axis].high][picks[axis]]
+                }),
             )
-        },
-    )
+        })
 }
 
 fn seeded(cases: u32) -> ProptestConfig {
@@ -150,7 +157,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(120))]
 
     #[test]
     fn the_model_encloses_the_objectives_and_their_slopes(instance in markets(), (sides, point) in boxes(), axis in 0..3_usize) {

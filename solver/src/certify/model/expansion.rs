@@ -116,7 +116,7 @@ impl Model {
         [share, profit]
     }
 
-    #[inline]
+    #[inline(always)]
     fn accumulate<const CURVED: bool>(
         &self,
         term: &Term,
@@ -136,40 +136,71 @@ impl Model {
         // α·∂s/∂α = s·(1 − s), written so that s occurs once.
         let off_half = Interval::exactly(0.5) - taken.value;
         let rise = (Interval::exactly(0.25) - off_half.square()).not_negative();
-        for (sums, (unit, pays)) in sums
-            .iter_mut()
-            .zip([(term.gain, false), (term.income, true)])
-        {
-            let net = |won: Interval, paid: Interval| {
-                if pays {
-                    unit * won - term.weight * paid
-                } else {
-                    unit * won
-                }
-            };
-            let slope = net(taken.fall, nearness.fall);
-            let by_quality = unit * rise;
-            sums.value = sums.value - net(taken.value, nearness.value);
-            sums.by_site = [sums.by_site[0] + slope * dx, sums.by_site[1] + slope * dy];
-            sums.by_quality = sums.by_quality - by_quality;
-            if CURVED {
-                let bend = net(taken.bend, nearness.bend);
-                let mixed = unit * taken.fall * (off_half + off_half);
-                let [xx, xy, yy] = sums.by_site_twice;
-                sums.by_squared = sums.by_squared + slope;
-                sums.by_site_twice = [
-                    xx - bend * dx.square(),
-                    xy - bend * (dx * dy),
-                    yy - bend * dy.square(),
-                ];
-                sums.mixed = [sums.mixed[0] + mixed * dx, sums.mixed[1] + mixed * dy];
-                sums.by_quality_twice = sums.by_quality_twice + by_quality * taken.value;
-            }
+        let capture = Capture {
+            offsets: [dx, dy],
+            taken,
+            off_half,
+            rise,
+        };
+        let [share, profit] = sums;
+        share.add::<CURVED>(&capture, term.gain, None);
+        profit.add::<CURVED>(&capture, term.income, Some(nearness.times(term.weight)));
+    }
+}
+
+/// The share s that the new facility takes of one demand point.
+struct Capture {
+    offsets: [Interval; 2],
+    taken: Decline,
+    /// 1/2 − s.
+    off_half: Interval,
+    /// α·∂s/∂α.
+    rise: Interval,
+}
+
+impl Sums {
+    /// Adds a demand point's `cost`, less `worth` times its share.
+    #[inline(always)]
+    fn add<const CURVED: bool>(
+        &mut self,
+        capture: &Capture,
+        worth: Interval,
+        cost: Option<Decline>,
+    ) {
+        let [dx, dy] = capture.offsets;
+        let won = capture.taken.times(worth);
+        let net = match cost {
+            Some(cost) => Decline {
+                value: won.value - cost.value,
+                fall: won.fall - cost.fall,
+                bend: won.bend - cost.bend,
+            },
+            None => won,
+        };
+        let by_quality = worth * capture.rise;
+        self.value = self.value - net.value;
+        self.by_site = [
+            self.by_site[0] + net.fall * dx,
+            self.by_site[1] + net.fall * dy,
+        ];
+        self.by_quality = self.by_quality - by_quality;
+        if CURVED {
+            let mixed = won.fall * (capture.off_half + capture.off_half);
+            let [xx, xy, yy] = self.by_site_twice;
+            self.by_squared = self.by_squared + net.fall;
+            self.by_site_twice = [
+                xx - net.bend * dx.square(),
+                xy - net.bend * (dx * dy),
+                yy - net.bend * dy.square(),
+            ];
+            self.mixed = [self.mixed[0] + mixed * dx, self.mixed[1] + mixed * dy];
+            self.by_quality_twice = self.by_quality_twice + by_quality * capture.taken.value;
         }
     }
 }
 
 /// 1 / (offset + factor·D^power), the form of both the share and the location cost.
+#[derive(Clone, Copy)]
 struct Decline {
     value: Interval,
     /// Minus its derivative by D.
@@ -179,7 +210,16 @@ struct Decline {
 }
 
 impl Decline {
-    #[inline]
+    #[inline(always)]
+    fn times(self, factor: Interval) -> Self {
+        Self {
+            value: factor * self.value,
+            fall: factor * self.fall,
+            bend: factor * self.bend,
+        }
+    }
+
+    #[inline(always)]
     fn new<const CURVED: bool>(
         offset: Interval,
         factor: Interval,

@@ -108,7 +108,7 @@ impl Model {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn squared(&self, [dx, dy]: [Interval; 2]) -> Interval {
         (self.distance_scale[0] * dx.square() + self.distance_scale[1] * dy.square()).not_negative()
     }
@@ -136,7 +136,7 @@ impl Model {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn offsets(site: &[Interval], [x, y]: [f64; 2]) -> [Interval; 2] {
     [
         site[0] - Interval::exactly(x),
