@@ -34,7 +34,10 @@ fn true_fronts() -> Vec<TrueFront> {
     let Some(folder) = std::env::var_os("FEMOEA_TEST_DATA")
         .map(|data| std::path::Path::new(&data).join("markets"))
     else {
-        assert!(std::env::var_os("CI").is_none(), "CI needs FEMOEA_TEST_DATA");
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "CI needs FEMOEA_TEST_DATA"
+        );
         eprintln!("skipped: FEMOEA_TEST_DATA is not set");
         return Vec::new();
     };
