@@ -1,7 +1,7 @@
 //! How the time and the memory of `report` grow from 3,500 runs to 35,000.
 //!
 //! Each grid has the paper's shape, and the larger has ten times its instances, or ten times its
-//! repetitions. One report takes seconds, so this takes the best of three rather than use criterion.
+//! repetitions. The larger reports are too long for criterion, so each is timed once.
 
 #[path = "../tests/analysis/report/synthetic.rs"]
 mod synthetic;
@@ -28,12 +28,9 @@ fn seconds(instances: usize, runs: u32) -> f64 {
             work_ns / 50,
         ));
     });
-    let once = |_| {
-        let start = Instant::now();
-        femoea_analysis::report::write(dir.path()).unwrap();
-        start.elapsed().as_secs_f64()
-    };
-    (0..3).map(once).fold(f64::INFINITY, f64::min)
+    let start = Instant::now();
+    femoea_analysis::report::write(dir.path()).unwrap();
+    start.elapsed().as_secs_f64()
 }
 
 /// The process's peak resident size so far, where the system tells it.

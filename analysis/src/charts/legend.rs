@@ -34,9 +34,13 @@ pub(super) fn draw(figure: &Figure, tally: &Tally, top: f64, scene: &mut Scene) 
         .chain(bars.filter(|_| explained(&tally.bar_looks)))
         .map(|(key, look)| key.colour(Colour::GREY).provenance(look).named(look.name()))
         .collect();
-    // Bars that all have one look keep it in their swatches, whose colours then match.
+    // Marks that all have one look keep it in their swatches.
     let entries = named.into_iter().map(|series| match series.shape {
         Shape::Tiles(_) if tally.bar_looks.len() == 1 => (series, series.provenance),
+        Shape::Points { marked: true, .. } if tally.line_looks.len() == 1 => (
+            series,
+            tally.line_looks.first().copied().unwrap_or_default(),
+        ),
         _ => (series, Provenance::Measured),
     });
     let mut bottom = flow(

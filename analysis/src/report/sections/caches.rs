@@ -159,10 +159,7 @@ fn figure(study: &Study, cells: &[&CellAverage], event: Event) -> Figure {
         .subtitled(format!("“{}” on {}; {how}.", key.variant, key.instance))
         .with_all(panels);
     if simulated {
-        figure = figure.note(format!(
-            "Each rank has its own simulated caches: {}.",
-            study.manifest.caches
-        ));
+        figure = figure.note(format!("Simulated caches: {}.", study.manifest.caches));
     }
     if let Some(coverage) = counts()
         .filter_map(|(_, counts)| counts.coverage)

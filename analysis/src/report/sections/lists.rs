@@ -200,16 +200,18 @@ fn finding(study: &Study, variant: &Variant, sweeps: &[Vec<Split>]) -> Option<St
         place(peak)
     );
     if peak.factors.efficiency() <= 1.0 {
-        return Some(sentence + ", so it is never super-linear.");
+        sentence += ", so it is never super-linear";
     }
-    let Some(best) = parallel()
-        .filter(|split| split.counted.is_some())
-        .max_by(by_efficiency)
-    else {
-        return Some(sentence + ". Without counts of instructions, its cause is n/a.");
+    let saving = |split: &Split| split.factors.computation_scaling;
+    let counted = parallel().filter(|split| split.counted.is_some());
+    let Some(best) = counted.max_by(|a, b| saving(a).total_cmp(&saving(b))) else {
+        return Some(sentence + ". Without counts of instructions, its split is n/a.");
     };
     if !std::ptr::eq(best, peak) {
-        sentence += &format!(". The best cell with counts has {}", place(best));
+        sentence += &format!(
+            ". Of the cells with counts, the one that saves most computing has {}",
+            place(best)
+        );
     }
     let ((work, counted), (cheaper, _)) = (PARTS[1].1(best)?, PARTS[2].1(best)?);
     let cause = match (work > cheaper, work.max(cheaper) > 1.0) {
