@@ -71,7 +71,7 @@ impl Experiment {
             format <= FORMAT,
             "`format` is {format}, and this femoea reads up to {FORMAT}; upgrade femoea"
         );
-        let file: ExperimentFile = toml::from_str(text)?;
+        let file: ExperimentFile = toml::from_str(text).map_err(in_plain_words)?;
         limit::name("name", &file.name)?;
         limit::count("runs", file.runs, limit::MAX_REPETITIONS)?;
         limit::axis("points", &file.points, limit::MAX_POINTS)?;
@@ -146,6 +146,18 @@ impl Experiment {
         }
         manifest
     }
+}
+
+/// The parser names Rust's types.
+fn in_plain_words(error: toml::de::Error) -> anyhow::Error {
+    let mut text = error.to_string();
+    for name in ["usize", "u64", "u32"] {
+        text = text.replace(
+            &format!("expected {name}"),
+            "expected a whole number, 0 or more",
+        );
+    }
+    anyhow::anyhow!("{}", text.trim_end())
 }
 
 fn variants(file: &ExperimentFile) -> Result<Vec<Variant>> {

@@ -126,6 +126,7 @@ fn each_mistake_is_refused_with_its_key_and_its_cause() {
         ("[40, 20]", "[2000000]", "limit of 1000000"),
         ("[2, 1]", "[-1]", "line 4"),
         ("[2, 1]", "[21]", "`points` 20 and `ranks` 21"),
+        ("runs = 3", "runs = '3'", "expected a whole number"),
         ("runs = 3", "runs = 0", "`runs` has 0"),
         ("runs = 3", "", "missing field `runs`"),
         (
