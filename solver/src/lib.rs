@@ -15,6 +15,8 @@
 
 mod balanced;
 pub mod certify;
+#[doc(hidden)]
+pub mod benchmark;
 pub mod cli;
 mod comm;
 mod error;

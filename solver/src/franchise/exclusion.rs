@@ -89,8 +89,15 @@ impl Exclusion {
     }
 
     /// Moves an infeasible site to the nearest feasible one.
+    #[inline]
     pub(super) fn repair(&self, site: [f64; 2]) -> Option<[f64; 2]> {
         let point = self.plane.map(site);
+        self.covering(point)
+            .next()
+            .and_then(|_| self.nearest_feasible(point))
+    }
+
+    fn nearest_feasible(&self, point: [f64; 2]) -> Option<[f64; 2]> {
         let (_, disc) = self.covering(point).max_by(|a, b| a.0.total_cmp(&b.0))?;
         let ratio =
             (disc.radius + margin(disc, self.rounding)) / disc.squared_distance(point).sqrt();

@@ -1,8 +1,11 @@
 //! An instance as a problem to solve.
 
+use std::f64::consts::{LN_2, LOG2_E};
+
 use super::exclusion::{Exclusion, Plane};
 use super::kernel::{Block, InstructionSet, Kernel, LANES};
-use super::{Instance, InstanceError, QualityCost};
+use super::power::exp2_of_one;
+use super::{Instance, InstanceError};
 use crate::{Bounds, Objective, Problem};
 
 /// The location problem of an [`Instance`].
@@ -16,7 +19,8 @@ pub struct Market {
     exclusion: Exclusion,
     /// Σ w·O/T, the chain's market share without the new facility.
     present_share: f64,
-    quality_cost: QualityCost,
+    /// log₂ e / α0.
+    cost_doublings: f64,
     /// exp(α1).
     base_cost: f64,
 }
@@ -56,7 +60,7 @@ impl Market {
             },
             exclusion: Exclusion::new(instance)?,
             present_share,
-            quality_cost: instance.quality_cost,
+            cost_doublings: LOG2_E / instance.quality_cost.alpha0,
             base_cost: libm::exp(instance.quality_cost.alpha1),
         })
     }
@@ -70,7 +74,7 @@ impl Market {
 
     /// exp(α/α0 + α1).
     fn gross_cost(&self, quality: f64) -> f64 {
-        libm::exp(quality / self.quality_cost.alpha0 + self.quality_cost.alpha1)
+        self.base_cost * exp2_of_one(quality * self.cost_doublings)
     }
 }
 
@@ -135,7 +139,7 @@ impl Problem for Market {
         let (site, quality) = (self.plane.map([point[0], point[1]]), point[2]);
         let [sx, sy] = self.plane.stretch;
         let [gain, profit] = self.kernel.gradients(site, quality);
-        let marginal_cost = self.gross_cost(quality) / self.quality_cost.alpha0;
+        let marginal_cost = self.gross_cost(quality) * (self.cost_doublings * LN_2);
         gradients[..3].copy_from_slice(&[-gain[0] * sx, -gain[1] * sy, -gain[2]]);
         gradients[3..6].copy_from_slice(&[
             -profit[0] * sx,

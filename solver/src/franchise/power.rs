@@ -10,6 +10,17 @@ const EXPONENT_BIAS: u64 = 1023;
 /// 1.5 × 2^52. Adding it rounds to a whole number, which then stands in the lowest bits.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
+const TERMS: usize = 14;
+const INVERSE_FACTORIALS: [f64; TERMS] = {
+    let mut terms = [1.0; TERMS];
+    let mut index = 1;
+    while index < TERMS {
+        terms[index] = terms[index - 1] / index as f64;
+        index += 1;
+    }
+    terms
+};
+
 /// The binary logarithm of positive, normal numbers.
 #[inline(always)]
 pub(super) fn log2<S: Simd>(simd: S, value: f64x8<S>) -> f64x8<S> {
@@ -31,16 +42,6 @@ pub(super) fn log2<S: Simd>(simd: S, value: f64x8<S>) -> f64x8<S> {
 /// 2 to the power of numbers between −1000 and 1000.
 #[inline(always)]
 pub(super) fn exp2<S: Simd>(simd: S, power: f64x8<S>) -> f64x8<S> {
-    const TERMS: usize = 14;
-    const INVERSE_FACTORIALS: [f64; TERMS] = {
-        let mut terms = [1.0; TERMS];
-        let mut index = 1;
-        while index < TERMS {
-            terms[index] = terms[index - 1] / index as f64;
-            index += 1;
-        }
-        terms
-    };
     let shifted = power + ROUNDER;
     // |rest| < 0.347, so the series is cut at less than 5e-18.
     let rest = (power - (shifted - ROUNDER)) * LN_2;
@@ -52,12 +53,36 @@ pub(super) fn exp2<S: Simd>(simd: S, power: f64x8<S>) -> f64x8<S> {
     series * f64x8::from_bits((whole + EXPONENT_BIAS) << FRACTION_BITS)
 }
 
+/// [`exp2`] of one number. The series is summed in pairs (Estrin's scheme), which takes a third
+/// of the dependent steps.
+#[inline(always)]
+pub(super) fn exp2_of_one(power: f64) -> f64 {
+    let shifted = power + ROUNDER;
+    let rest = (power - (shifted - ROUNDER)) * LN_2;
+    let (square, fourth) = (rest * rest, (rest * rest) * (rest * rest));
+    let two = |first: usize| INVERSE_FACTORIALS[first] + INVERSE_FACTORIALS[first + 1] * rest;
+    let four = |first: usize| two(first) + two(first + 2) * square;
+    let series = (four(0) + four(4) * fourth) + (four(8) + two(12) * fourth) * (fourth * fourth);
+    series * f64::from_bits((shifted.to_bits() + EXPONENT_BIAS) << FRACTION_BITS)
+}
+
 #[cfg(test)]
 mod tests {
     use fearless_simd::{Level, dispatch};
 
     use super::*;
     use crate::random::Random;
+
+    #[test]
+    fn one_power_of_two_matches_the_standard_library() {
+        let mut random = Random::stream(1, []);
+        for power in (0..10_000).map(|_| random.between(-150.0, 150.0)) {
+            assert!(
+                (exp2_of_one(power) / power.exp2() - 1.0).abs() < 1e-15,
+                "{power}"
+            );
+        }
+    }
 
     #[test]
     fn powers_match_the_standard_library() {

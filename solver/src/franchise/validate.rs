@@ -141,7 +141,7 @@ impl Instance {
                 "the least and then the greatest quality",
             ));
         }
-        let exponent = self.quality[1] / cost.alpha0 + cost.alpha1;
+        let exponent = self.quality[1] / cost.alpha0 + cost.alpha1.max(0.0);
         if exponent > MAX_COST_EXPONENT {
             return Err(impossible(
                 "the exponent of `quality_cost`, quality / alpha0 + alpha1,",

@@ -40,6 +40,14 @@ pub(crate) trait List {
     /// In a list in which none is dominated, the first member at the least [`distance`].
     fn nearest(&self, objectives: &[f64], scale: &[f64]) -> Option<&[f64]>;
 
+    /// Calls `found` with the index of each query and its [`nearest`](Self::nearest) member.
+    fn nearest_to_each(&self, queries: &Rows, scale: &[f64], mut found: impl FnMut(usize, &[f64])) {
+        for (index, query) in queries.iter().enumerate() {
+            self.nearest(query, scale)
+                .inspect(|member| found(index, member));
+        }
+    }
+
     fn assign(&mut self, rows: &Rows) {
         self.clear();
         self.join(rows);

@@ -25,6 +25,9 @@ impl Shape {
 
     /// Whether `a` is no worse than `b` in any objective.
     pub(crate) fn covers(self, a: &[f64], b: &[f64]) -> bool {
+        if self.objectives == 2 {
+            return (a[0] <= b[0]) & (a[1] <= b[1]);
+        }
         a[..self.objectives]
             .iter()
             .zip(b)

@@ -132,7 +132,17 @@ fn sorted_and_plain_lists_agree_on_every_operation() {
             );
             let mut scale = vec![0.0; shape.objectives];
             sorted.normalise(&mut scale);
-            for query in random_rows(shape, random).iter().filter(|_| external) {
+            let queries = random_rows(shape, random);
+            if external {
+                sorted.nearest_to_each(&queries, &scale, |index, member| {
+                    assert_eq!(
+                        Some(member),
+                        plain.nearest(queries.row(index), &scale),
+                        "seed {seed}"
+                    );
+                });
+            }
+            for query in queries.iter().filter(|_| external) {
                 assert_eq!(
                     sorted.nearest(query, &scale),
                     plain.nearest(query, &scale),

@@ -1,17 +1,19 @@
 //! Contiguous lists. With two objectives no operation costs more than a sort, and none allocates
 //! once the buffers have grown.
 
+mod nearest;
 mod ranking;
 mod sorter;
 mod sweep;
 mod truncation;
 
+use nearest::ABREAST;
 use ranking::Ranking;
 use sorter::Sorter;
 use sweep::Sweep;
 use truncation::Truncation;
 
-use super::{List, Rows, Shape, distance, order};
+use super::{List, Rows, Shape, order};
 
 pub(crate) struct SortedList {
     shape: Shape,
@@ -147,37 +149,33 @@ impl List for SortedList {
     }
 
     fn nearest(&self, objectives: &[f64], scale: &[f64]) -> Option<&[f64]> {
-        if self.rows.is_empty() {
-            return None;
-        }
-        let rows = &self.rows;
-        let gap = |index| distance(rows.row(index), objectives, scale);
-        if let (&[f1, f2, ..], &[s1, s2]) = (objectives, scale) {
-            // The distance never rises before this member, and never falls after it.
-            let turn = rows.partition_point(|row| (row[0] - f1) * s1 < (row[1] - f2) * s2);
-            let mut index = turn.min(rows.len() - 1);
-            let mut least = gap(index);
-            while let Some(earlier) = index
-                .checked_sub(1)
-                .map(gap)
-                .filter(|&earlier| earlier <= least)
-            {
-                (index, least) = (index - 1, earlier);
+        let index = match *scale {
+            _ if self.rows.is_empty() => return None,
+            [s1, s2] => {
+                nearest::in_plane(&self.rows, [[objectives[0], objectives[1]]], [s1, s2])[0]
             }
-            return Some(rows.row(index));
-        }
-        // Outwards in the first objective, until that alone is further than the nearest so far.
-        let start = rows.partition_point(|row| row[0] < objectives[0]);
-        let mut best = (f64::INFINITY, 0);
-        let mut visit = |index: usize| {
-            let within_reach = distance(rows.row(index), objectives, &scale[..1]) <= best.0;
-            if within_reach && (gap(index), index) < best {
-                best = (gap(index), index);
-            }
-            within_reach
+            _ => nearest::in_space(&self.rows, objectives, scale),
         };
-        (start..rows.len()).all(&mut visit);
-        (0..start).rev().all(visit);
-        Some(rows.row(best.1))
+        Some(self.rows.row(index))
+    }
+
+    fn nearest_to_each(&self, queries: &Rows, scale: &[f64], mut found: impl FnMut(usize, &[f64])) {
+        let mut done = 0;
+        while let &[s1, s2] = scale
+            && !self.rows.is_empty()
+            && done + ABREAST <= queries.len()
+        {
+            let group: [_; ABREAST] = std::array::from_fn(|index| {
+                [0, 1].map(|objective| queries.row(done + index)[objective])
+            });
+            for member in nearest::in_plane(&self.rows, group, [s1, s2]) {
+                found(done, self.rows.row(member));
+                done += 1;
+            }
+        }
+        for index in done..queries.len() {
+            self.nearest(queries.row(index), scale)
+                .inspect(|member| found(index, member));
+        }
     }
 }
