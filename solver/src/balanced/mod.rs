@@ -18,6 +18,7 @@ mod select;
 use external::External;
 use outline::Outline;
 use plan::Plan;
+pub(crate) use plan::knob;
 use population::Population;
 use select::Selection;
 

@@ -27,6 +27,8 @@ pub(super) struct Population {
 struct State {
     has_parent: bool,
     has_offspring: bool,
+    /// Levels since it last came clearly nearer to the front.
+    idle: usize,
     /// Evaluations that are left for improving the offspring.
     allowance: usize,
 }
@@ -68,9 +70,6 @@ impl Population {
         {
             let mut random = level.random(Stream::CreateExplorer, place);
             let spent = search.evaluations;
-            // Lives are staggered, so that every level has the same mix of work.
-            state.has_parent &=
-                !(place + level.number as usize).is_multiple_of(level.plan.lifetime);
             state.has_offspring = if state.has_parent {
                 offspring.copy_from_slice(parent);
                 let radius = random.scale(level.plan.octaves);
@@ -122,10 +121,27 @@ impl Population {
                 if !outline.covers(offspring) {
                     candidates.push(offspring);
                 }
-                if !state.has_parent || outline.depth(offspring) <= outline.depth(parent) {
+                let depth = outline.depth(offspring);
+                let before = if state.has_parent {
+                    outline.depth(parent)
+                } else {
+                    f64::INFINITY
+                };
+                if depth <= before {
                     parent.copy_from_slice(offspring);
-                    state.has_parent = true;
                 }
+                state.idle = if depth < 0.8 * before {
+                    0
+                } else {
+                    state.idle + 1
+                };
+                let best = depth.min(before);
+                let patience = if best < level.plan.near {
+                    level.plan.lifetime * 2
+                } else {
+                    level.plan.lifetime
+                };
+                state.has_parent = best > level.plan.arrived && state.idle < patience;
             }
         }
     }

@@ -4,6 +4,8 @@
 pub(crate) mod mpi;
 mod network;
 pub(crate) mod tape;
+#[cfg(test)]
+mod tests;
 pub(crate) mod threads;
 
 pub(crate) use network::{Gathered, Network};

@@ -23,10 +23,8 @@ pub(super) struct Block {
     pub(super) y: [f64; LANES],
     /// T/γ.
     pub(super) rivalry: [f64; LANES],
-    /// w·(1 − O/T), the weight that the chain does not have yet.
-    pub(super) open_weight: [f64; LANES],
-    /// Income per unit × w.
-    pub(super) income: [f64; LANES],
+    /// 1 − O/T, the part of the weight that the chain does not have yet.
+    pub(super) open: [f64; LANES],
     pub(super) weight: [f64; LANES],
     pub(super) phi1: [f64; LANES],
     /// φ0/2, the power of the squared distance.
@@ -38,8 +36,7 @@ impl Block {
         x: [0.0; LANES],
         y: [0.0; LANES],
         rivalry: [1.0; LANES],
-        open_weight: [0.0; LANES],
-        income: [0.0; LANES],
+        open: [0.0; LANES],
         weight: [0.0; LANES],
         phi1: [1.0; LANES],
         half_phi0: [1.0; LANES],
@@ -96,6 +93,7 @@ pub(super) struct Kernel {
     pub(super) blocks: Vec<Block>,
     /// Half the distance decay, or `None` when it and every φ0 are 2, so that no power is needed.
     pub(super) half_decay: Option<f64>,
+    pub(super) income_per_unit: f64,
     pub(super) instructions: InstructionSet,
 }
 
@@ -105,10 +103,10 @@ impl Kernel {
     pub(super) fn values(&self, point: [f64; 2], quality: f64) -> [f64; 2] {
         let level = self.instructions.level;
         match self.half_decay {
-            None => dispatch!(level, simd => values(simd, &self.blocks, Squares, point, quality)),
-            Some(half) => {
-                dispatch!(level, simd => values(simd, &self.blocks, General(half), point, quality))
-            }
+            None => dispatch!(level, simd => values(simd, self, Squares, point, quality)),
+            Some(half) => aside(
+                || dispatch!(level, simd => values(simd, self, General(half), point, quality)),
+            ),
         }
     }
 
@@ -117,14 +115,18 @@ impl Kernel {
     pub(super) fn gradients(&self, point: [f64; 2], quality: f64) -> [[f64; 3]; 2] {
         let level = self.instructions.level;
         match self.half_decay {
-            None => {
-                dispatch!(level, simd => gradients(simd, &self.blocks, Squares, point, quality))
-            }
-            Some(half) => {
-                dispatch!(level, simd => gradients(simd, &self.blocks, General(half), point, quality))
-            }
+            None => dispatch!(level, simd => gradients(simd, self, Squares, point, quality)),
+            Some(half) => aside(
+                || dispatch!(level, simd => gradients(simd, self, General(half), point, quality)),
+            ),
         }
     }
+}
+
+/// Keeps the long code of the general powers, and its stack frame, out of the fast path.
+#[inline(never)]
+fn aside<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// d^decay and d^φ0, as functions of d².
@@ -186,43 +188,47 @@ impl Powers for General {
     }
 }
 
+/// One division serves the share and the cost, and all else is done before it or beside it: the
+/// time goes to waiting for results rather than to issuing instructions.
 #[inline(always)]
 fn values<S: Simd>(
     simd: S,
-    blocks: &[Block],
+    kernel: &Kernel,
     powers: impl Powers,
     point: [f64; 2],
     quality: f64,
 ) -> [f64; 2] {
     let [mut gain, mut profit] = [f64x8::splat(simd, 0.0); 2];
-    for block in blocks {
+    let income = kernel.income_per_unit * quality;
+    for block in &kernel.blocks {
         let (dx, dy) = (
             load(simd, &block.x) - point[0],
             load(simd, &block.y) - point[1],
         );
-        let [share, cost] = reciprocals(
+        let [contest, remoteness] = denominators(
             simd,
             block,
             powers.of(simd, block, dx * dx + dy * dy),
             quality,
         );
-        let share = share * quality;
-        gain += share * load(simd, &block.open_weight);
-        profit += share * load(simd, &block.income) - cost * load(simd, &block.weight);
+        let common = load(simd, &block.weight) / (contest * remoteness);
+        gain += common * (remoteness * load(simd, &block.open));
+        profit += common * (remoteness * income - contest);
     }
-    [sum(gain), sum(profit)]
+    [quality * sum(gain), sum(profit)]
 }
 
 #[inline(always)]
 fn gradients<S: Simd>(
     simd: S,
-    blocks: &[Block],
+    kernel: &Kernel,
     powers: impl Powers,
     point: [f64; 2],
     quality: f64,
 ) -> [[f64; 3]; 2] {
     let [mut gain, mut profit] = [[f64x8::splat(simd, 0.0); 3]; 2];
-    for block in blocks {
+    let income = kernel.income_per_unit * quality;
+    for block in &kernel.blocks {
         let (dx, dy) = (
             load(simd, &block.x) - point[0],
             load(simd, &block.y) - point[1],
@@ -230,45 +236,56 @@ fn gradients<S: Simd>(
         let squared = dx * dx + dy * dy;
         let raised = powers.of(simd, block, squared);
         let slopes = powers.slopes(simd, block, squared, raised);
-        let [share, cost] = reciprocals(simd, block, raised, quality);
-        let common = share * share * load(simd, &block.rivalry);
-        let (open_weight, income) = (load(simd, &block.open_weight), load(simd, &block.income));
-        // How fast the share and the cost grow as d² falls, and the share as the quality rises.
-        let share_by_nearness = common * slopes[0] * quality;
-        let cost_by_nearness = cost * cost * slopes[1] * load(simd, &block.weight);
-        let share_by_quality = common * raised[0];
+        let [contest, remoteness] = denominators(simd, block, raised, quality);
+        let both = f64x8::splat(simd, 1.0) / (contest * remoteness);
+        let (share, cost, weight) = (both * remoteness, both * contest, load(simd, &block.weight));
+        // The new facility's market grows with α by this times g, and falls with g by this times α.
+        let market = (share * share) * (weight * load(simd, &block.rivalry));
+        let (by_nearness, by_quality, open) = (
+            market * slopes[0],
+            market * raised[0],
+            load(simd, &block.open),
+        );
 
-        let pull = share_by_nearness * open_weight;
+        let pull = by_nearness * open;
         gain = [
             gain[0] + pull * dx,
             gain[1] + pull * dy,
-            gain[2] + share_by_quality * open_weight,
+            gain[2] + by_quality * open,
         ];
-        let pull = share_by_nearness * income - cost_by_nearness;
+        let pull = by_nearness * income - (cost * cost) * (slopes[1] * weight);
         profit = [
             profit[0] + pull * dx,
             profit[1] + pull * dy,
-            profit[2] + share_by_quality * income,
+            profit[2] + by_quality,
         ];
     }
     [
-        [2.0 * sum(gain[0]), 2.0 * sum(gain[1]), sum(gain[2])],
-        [2.0 * sum(profit[0]), 2.0 * sum(profit[1]), sum(profit[2])],
+        [
+            2.0 * quality * sum(gain[0]),
+            2.0 * quality * sum(gain[1]),
+            sum(gain[2]),
+        ],
+        [
+            2.0 * sum(profit[0]),
+            2.0 * sum(profit[1]),
+            kernel.income_per_unit * sum(profit[2]),
+        ],
     ]
 }
 
-/// 1/(α + g·T/γ) and 1/(d^φ0 + φ1) from one division, which costs as much as all the rest.
+/// α + g·T/γ, under the share, and d^φ0 + φ1, under the cost.
 #[inline(always)]
-fn reciprocals<S: Simd>(
+fn denominators<S: Simd>(
     simd: S,
     block: &Block,
     powers: [f64x8<S>; 2],
     quality: f64,
 ) -> [f64x8<S>; 2] {
-    let attraction = powers[0] * load(simd, &block.rivalry) + quality;
-    let remoteness = powers[1] + load(simd, &block.phi1);
-    let both = f64x8::splat(simd, 1.0) / (attraction * remoteness);
-    [both * remoteness, both * attraction]
+    [
+        powers[0] * load(simd, &block.rivalry) + quality,
+        powers[1] + load(simd, &block.phi1),
+    ]
 }
 
 #[inline(always)]

@@ -8,6 +8,9 @@ use super::power::exp2_of_one;
 use super::{Instance, InstanceError};
 use crate::{Bounds, Objective, Problem};
 
+/// An attraction against which the new facility's share rounds to nothing.
+const UNBEATABLE: f64 = 1e80;
+
 /// The location problem of an [`Instance`].
 ///
 /// The variables are x, y and the quality. The objectives are the negatives of the franchisor's
@@ -41,11 +44,12 @@ impl Market {
             let existing = Attraction::felt_by(instance, index);
             let total = existing.own + existing.rival;
             present_share += point.weight * existing.own / total;
-            if !existing.captive {
-                block.rivalry[lane] = total / point.gamma;
-                block.open_weight[lane] = point.weight * existing.rival / total;
-                block.income[lane] = point.weight * instance.income_per_unit;
-            }
+            block.open[lane] = existing.rival / total;
+            block.rivalry[lane] = if existing.captive {
+                UNBEATABLE
+            } else {
+                total / point.gamma
+            };
         }
         let squares =
             instance.distance_decay == 2.0 && instance.demand.iter().all(|point| point.phi0 == 2.0);
@@ -56,6 +60,7 @@ impl Market {
             kernel: Kernel {
                 blocks,
                 half_decay: (!squares).then_some(instance.distance_decay / 2.0),
+                income_per_unit: instance.income_per_unit,
                 instructions: InstructionSet::best(),
             },
             exclusion: Exclusion::new(instance)?,
@@ -99,7 +104,7 @@ impl Attraction {
             let (dx, dy) = (facility.x - point.x, facility.y - point.y);
             let decay = libm::pow(b1 * dx * dx + b2 * dy * dy, instance.distance_decay / 2.0);
             let quality = facility.quality.seen_from(index);
-            let (sums, attraction) = if decay < 1e-100 {
+            let (sums, attraction) = if decay < 1e-50 {
                 (&mut on_top, quality)
             } else {
                 (&mut afar, quality / decay)

@@ -63,11 +63,11 @@ fn draw_around(
     drawn.assign([parent; PAIRS]);
     for (pair, row) in drawn.iter_mut().enumerate() {
         row[column] = new_radius;
-        // Soon every radius is small. Three draws therefore reach further, so that a piece of the
+        // Soon every radius is small. Four draws therefore reach further, so that a piece of the
         // front that the first levels missed can still be found.
         match pair {
-            0 => search.scatter(row, radius.max(random.scale(3)), random),
-            1 | 2 => search.mutate(row, radius.max(random.scale(6)), random),
+            0 | 1 => search.scatter_but_one(row, 1.0, random),
+            2 | 3 => search.mutate(row, radius.max(random.scale(6)), random),
             _ => search.scatter(row, radius, random),
         }
     }

@@ -14,7 +14,8 @@ use crate::{Bounds, Improve, Problem};
 /// R_L / R_1. The paper's instances span 14.8 from corner to corner, so this is R_L = 0.005 there.
 const LAST_RADIUS: f64 = 0.005 / 14.8;
 /// The share of a radius by which a draw may overshoot a bound, and so end up exactly on it.
-const OVERSHOOT: f64 = 0.05;
+static OV: std::sync::LazyLock<f64> =
+    std::sync::LazyLock::new(|| crate::balanced::knob("OV", 5) as f64 / 100.0);
 /// The steps that one search for a feasible point may take.
 const FEASIBILITY_STEPS: usize = 200;
 
@@ -94,7 +95,7 @@ impl<'a> Search<'a> {
             .iter_mut()
             .zip(self.bounds)
         {
-            *value = random.between(bounds.lower, bounds.upper);
+            *value = draw_near(bounds.lower, *bounds, 1.0, random);
         }
         let mut violation = self.violation(row);
         for _ in 1..allowance.min(FEASIBILITY_STEPS) {
@@ -130,6 +131,17 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Like [`scatter`](Self::scatter), but one variable keeps its value: often that is the one
+    /// which sets the place along the front, while the others choose among local fronts.
+    pub(crate) fn scatter_but_one(&self, row: &mut [f64], radius: f64, random: &mut Random) {
+        let column = self.shape.objectives + random.below(self.shape.variables);
+        let kept = row[column];
+        self.scatter(row, radius, random);
+        if self.shape.variables > 1 {
+            row[column] = kept;
+        }
+    }
+
     /// Moves one variable of a row to a uniform draw within `radius`.
     pub(crate) fn mutate(&self, row: &mut [f64], radius: f64, random: &mut Random) {
         let variable = random.below(self.shape.variables);
@@ -148,10 +160,10 @@ impl<'a> Search<'a> {
 
 fn draw_near(value: f64, bounds: Bounds, radius: f64, random: &mut Random) -> f64 {
     let reach = radius * bounds.width();
-    let overshoot = OVERSHOOT * reach;
+    let overshoot = *OV * reach;
     random.between(
-        (value - reach).max(bounds.lower - overshoot),
-        (value + reach).min(bounds.upper + overshoot),
+        (value - reach - overshoot).max(bounds.lower - overshoot),
+        (value + reach + overshoot).min(bounds.upper + overshoot),
     )
 }
 

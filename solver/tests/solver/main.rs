@@ -1,5 +1,14 @@
 //! The solver, through its public interface.
 
 mod certify;
+mod command;
+mod determinism;
+mod edge_cases;
+mod instance_file;
+mod model;
+#[cfg(feature = "mpi")]
+mod mpirun;
+mod quality;
 mod rivals;
 mod standard;
+mod support;

@@ -1,0 +1,63 @@
+//! What must not change a front.
+
+use std::path::Path;
+
+use femoea_solver::{Algorithm, Improve, Lists, Source, solve};
+
+use crate::support::{BOTH, settings};
+
+#[test]
+fn plain_and_sorted_lists_give_the_same_front() {
+    for (name, improve) in [
+        ("q25-r10-k4", None),
+        ("q25-r2-k1", Some(Improve::Sass)),
+        ("dtlz2", None),
+        ("constr", None),
+    ] {
+        let source = Source::load(name, Path::new("")).unwrap();
+        for (algorithm, ranks) in BOTH
+            .into_iter()
+            .flat_map(|algorithm| [1, 3, 8].map(|ranks| (algorithm, ranks)))
+        {
+            let mut settings = settings(algorithm, 30, 5);
+            (settings.improve, settings.levels) = (improve, Some(10));
+            let sorted = solve(source.problem(), &settings, ranks).unwrap();
+            settings.lists = Lists::Plain;
+            assert!(
+                solve(source.problem(), &settings, ranks).unwrap() == sorted,
+                "{algorithm} on {name}, {ranks} ranks"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_balanced_front_is_the_same_on_any_number_of_ranks() {
+    for (name, points, budget) in [
+        ("q25-r10-k4", 400, None),
+        ("q50-r5-k1", 16, None),
+        ("zdt3", 101, Some(30_000)),
+        ("dtlz2", 50, Some(20_000)),
+    ] {
+        let source = Source::load(name, Path::new("")).unwrap();
+        let mut settings = settings(Algorithm::FemoeaBalanced, points, 2);
+        settings.evaluations = budget;
+        let alone = solve(source.problem(), &settings, 1).unwrap();
+        for ranks in [2, 3, 7, 16] {
+            assert!(
+                solve(source.problem(), &settings, ranks).unwrap() == alone,
+                "{name} on {ranks} ranks"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_seed_gives_one_front_and_another_seed_another() {
+    let source = Source::load("q25-r5-k2", Path::new("")).unwrap();
+    for algorithm in BOTH {
+        let [first, again, other] = [1, 1, 2]
+            .map(|seed| solve(source.problem(), &settings(algorithm, 40, seed), 5).unwrap());
+        assert!(first == again && first.front != other.front);
+    }
+}

@@ -1,0 +1,99 @@
+//! Real MPI jobs, on this machine alone.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use crate::support::{BOTH, SOLVER, run, skip, stderr};
+
+fn mpirun(ranks: usize, program: &Path) -> Option<Command> {
+    if Command::new("mpirun").arg("--version").output().is_err() {
+        skip("mpirun is not installed");
+        return None;
+    }
+    let mut mpirun = Command::new("mpirun");
+    // Open MPI's settings go in the environment, where another MPI ignores them.
+    mpirun.envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+        ("OMPI_MCA_mpi_yield_when_idle", "1"),
+        ("OMPI_MCA_btl", "self,vader"),
+        ("OMPI_MCA_oob_tcp_if_include", "127.0.0.0/8"),
+        ("MPIEXEC_TIMEOUT", "300"),
+    ]);
+    mpirun.args(["-n", &ranks.to_string()]).arg(program);
+    Some(mpirun)
+}
+
+#[test]
+fn mpi_and_threads_give_the_same_bytes() {
+    for (algorithm, ranks) in BOTH
+        .into_iter()
+        .flat_map(|algorithm| [1, 2, 3, 8].map(|ranks| (algorithm, ranks)))
+    {
+        let Some(mpirun) = mpirun(ranks, SOLVER.as_ref()) else {
+            return;
+        };
+        let arguments =
+            format!("q25-r10-k4 --points 400 --seed 3 --algorithm {algorithm} --ranks {ranks}");
+        let [on_mpi, on_threads] =
+            [(mpirun, "mpi"), (Command::new(SOLVER), "threads")].map(|(command, transport)| {
+                let out = tempfile::tempdir().unwrap();
+                let output = run(command, &arguments, out.path());
+                assert!(output.status.success(), "{}", stderr(&output));
+                assert!(
+                    fs::read_to_string(out.path().join("run.json"))
+                        .unwrap()
+                        .contains(&format!("\"transport\": \"{transport}\""))
+                );
+                fs::read(out.path().join("front.csv")).unwrap()
+            });
+        assert!(on_mpi == on_threads, "{algorithm} on {ranks} ranks");
+    }
+}
+
+#[test]
+fn a_rank_that_fails_ends_the_others() {
+    let Some(mut mpirun) = mpirun(3, SOLVER.as_ref()) else {
+        return;
+    };
+    let folder = tempfile::tempdir().unwrap();
+    // Rank 0 cannot make the first run's folder, while the others already wait for it.
+    fs::write(folder.path().join("first"), "").unwrap();
+    fs::write(
+        folder.path().join("job.json"),
+        include_str!("../fixtures/job-v1.json")
+            .replace("threads", "mpi")
+            .replace(": 2,", ": 3,"),
+    )
+    .unwrap();
+    let output = mpirun
+        .args(["--batch", "job.json"])
+        .current_dir(folder.path())
+        .output()
+        .unwrap();
+    assert!(
+        output.status.code() == Some(2) && stderr(&output).contains("first: cannot make"),
+        "{}",
+        stderr(&output)
+    );
+}
+
+#[test]
+fn the_example_of_a_users_problem_gives_the_same_front_on_mpi_and_threads() {
+    let example = Path::new(SOLVER)
+        .with_file_name("examples")
+        .join("own_problem");
+    if !example.exists() {
+        return skip("the examples are not built");
+    }
+    let Some(mut mpirun) = mpirun(2, &example) else {
+        return;
+    };
+    let [on_mpi, on_threads] = [mpirun.arg("--mpi"), &mut Command::new(&example)]
+        .map(|command| command.output().unwrap().stdout);
+    assert_eq!(String::from_utf8_lossy(&on_threads).lines().count(), 101);
+    assert!(on_mpi == on_threads);
+}
