@@ -95,7 +95,7 @@ impl Settings {
     /// The largest P.
     pub const MAX_RANKS: usize = 16_384;
     pub(crate) const LEVELS: u32 = 30;
-    const MAX_LEVELS: u32 = 100_000;
+    pub(crate) const MAX_LEVELS: u32 = 100_000;
     const TOLERANCE: f64 = 1e-3;
     /// A budget must pay for this many evaluations a point: about one level.
     const LEAST_EVALUATIONS_A_POINT: u64 = 20;

@@ -13,6 +13,9 @@ const MOST_BROODS: usize = 16;
 /// A mutation's radius is one of this many halvings of the variable's range.
 const MUTATION_OCTAVES: usize = 8;
 
+/// A gap this many times the one on the other side of a member is a jump between two pieces.
+const JUMP: f64 = 8.0;
+
 pub(super) struct External {
     shape: Shape,
     pub(super) members: Rows,
@@ -22,6 +25,7 @@ pub(super) struct External {
     pub(super) borders: [Vec<f64>; 2],
     first_place: usize,
     offspring: Vec<f64>,
+    efforts: Vec<Effort>,
 }
 
 impl External {
@@ -34,6 +38,7 @@ impl External {
             borders: Default::default(),
             first_place: 0,
             offspring,
+            efforts: Vec::new(),
         }
     }
 
@@ -72,13 +77,23 @@ impl External {
         improver: &mut Improver,
         level: Level,
     ) {
-        let effort = Effort {
-            radius: level.radius(),
-            evaluations: level.plan.member_evaluations,
-        };
+        let usual = Effort::new(level.radius(), level.plan.member_evaluations);
+        self.exchange_borders(network);
+        let mut efforts = std::mem::take(&mut self.efforts);
+        efforts.clear();
+        efforts.extend(self.members.iter().enumerate().map(|(index, member)| {
+            match self.end_of_piece(index) {
+                Some((objective, inner)) => Effort {
+                    only: Some(objective),
+                    radius: search.separation(member, inner),
+                    ..usual
+                },
+                None => usual,
+            }
+        }));
         let places = self.places(network);
         self.first_place = places.start;
-        for (place, member) in places.zip(self.members.iter_mut()) {
+        for ((place, member), &effort) in places.zip(self.members.iter_mut()).zip(&efforts) {
             improver.improve(
                 search,
                 member,
@@ -87,26 +102,33 @@ impl External {
                 |_| {},
             );
         }
+        self.efforts = efforts;
         self.exchange_borders(network);
+    }
+
+    /// If a member ends a piece of a two-objective front: the objective that is least there, and
+    /// its neighbour in the piece. What it gains in that objective counts along the whole jump.
+    fn end_of_piece(&self, index: usize) -> Option<(usize, &[f64])> {
+        let member = self.members.row(index);
+        let [before, after] = self.neighbours(index);
+        [(0, before, after), (1, after, before)]
+            .into_iter()
+            .find_map(|(objective, outer, inner)| {
+                let (inner, other) = (inner.filter(|_| self.shape.objectives == 2)?, 1 - objective);
+                let jumps = |outer: &[f64]| {
+                    outer[other] - member[other] > JUMP * (member[other] - inner[other])
+                };
+                outer.is_none_or(jumps).then_some((objective, inner))
+            })
     }
 
     /// Each member fills the segment to the next one, since the efficient set is mostly a smooth
     /// curve. It also sends scouts along that curve and off it, by which pieces grow to their ends.
-    pub(super) fn create(
-        &mut self,
-        search: &mut Search,
-        improver: &mut Improver,
-        level: Level,
-        candidates: &mut Rows,
-    ) {
+    pub(super) fn create(&mut self, search: &mut Search, level: Level, candidates: &mut Rows) {
         let plan = level.plan;
         let broods = (plan.points / self.total.max(1)).min(MOST_BROODS);
         let (fills, scouts) = (broods * level.fills(), broods * level.scouts());
         let octaves = self.total.max(4).ilog2() as usize;
-        let effort = Effort {
-            radius: level.radius(),
-            evaluations: plan.scout_evaluations,
-        };
         let mut offspring = std::mem::take(&mut self.offspring);
         for (index, member) in self.members.iter().enumerate() {
             let mut random = level.random(Stream::CreateMember, self.first_place + index);
@@ -128,11 +150,8 @@ impl External {
                     }
                     _ => search.mutate(&mut offspring, random.scale(MUTATION_OCTAVES), &mut random),
                 }
-                if search.place(&mut offspring) {
-                    improver.improve(search, &mut offspring, effort, &mut random, |_| {});
-                    if !self.shape.covers(member, &offspring) {
-                        candidates.push(&offspring);
-                    }
+                if search.place(&mut offspring) && !self.shape.covers(member, &offspring) {
+                    candidates.push(&offspring);
                 }
             }
         }

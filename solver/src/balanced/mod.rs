@@ -18,7 +18,6 @@ mod select;
 use external::External;
 use outline::Outline;
 use plan::Plan;
-pub(crate) use plan::knob;
 use population::Population;
 use select::Selection;
 
@@ -35,7 +34,7 @@ pub(crate) fn run<L: List>(
     method: Improve,
 ) -> (Rows, u32) {
     let (probe, shape) = (network.probe, search.shape);
-    let plan = Plan::new(settings, method, shape);
+    let plan = Plan::new(settings, method);
     let mut improver = Improver::new(method, shape);
     let mut population = Population::new(&plan, network, shape);
     let mut external = External::new(shape);
@@ -57,7 +56,7 @@ pub(crate) fn run<L: List>(
             external.improve(network, search, &mut improver, level)
         });
         step("create_new_individuals", &mut || {
-            external.create(search, &mut improver, level, &mut candidates);
+            external.create(search, level, &mut candidates);
             population.create(search, level);
         });
         step("improve_population", &mut || {

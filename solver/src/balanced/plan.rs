@@ -3,36 +3,28 @@
 //! The plan depends on the settings alone. Every individual of a kind gets the same allowance,
 //! which keeps the ranks' work even without any measuring or stealing.
 
-use crate::lists::Shape;
 use crate::random::Random;
 use crate::search::radius_at;
 use crate::{Improve, Settings};
 
-pub(crate) fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
+/// The size of the population. How much exploring a problem needs depends on how small its basins
+/// are, and little on M.
+const EXPLORERS: usize = 2048;
+/// In a level, with gradients: what an explorer spends on one offspring, and a member on itself.
+const EXPLORER_EVALUATIONS: usize = 10;
+const MEMBER_EVALUATIONS: usize = 4;
+/// SASS gets this many times as much.
+const SASS_FACTOR: usize = 3;
+/// The last levels only settle what was found: a new point would have no time to converge.
+const SETTLING_LEVELS: u32 = 4;
 
 pub(super) struct Plan {
     seed: u64,
     pub(super) points: usize,
     pub(super) levels: u32,
-    /// The size of the population. How much exploring a problem needs depends little on M.
     pub(super) explorers: usize,
     pub(super) explorer_evaluations: usize,
-    /// What a member of the external list may spend on improving itself, and on improving the
-    /// offspring that it sends afar.
     pub(super) member_evaluations: usize,
-    pub(super) scout_evaluations: usize,
-    pub(super) lifetime: usize,
-    pub(super) near: f64,
-    pub(super) arrived: f64,
-    pub(super) octaves: usize,
-    settling_levels: u32,
-    fills: usize,
-    last_fills: usize,
 }
 
 /// One level of a plan.
@@ -53,23 +45,19 @@ pub(super) enum Stream {
 }
 
 impl Plan {
-    pub(super) fn new(settings: &Settings, method: Improve, _shape: Shape) -> Self {
-        let effort = if method == Improve::Sass { 3 } else { 1 };
+    pub(super) fn new(settings: &Settings, method: Improve) -> Self {
+        let factor = if method == Improve::Sass {
+            SASS_FACTOR
+        } else {
+            1
+        };
         let mut plan = Self {
             seed: settings.seed,
             points: settings.points,
-            levels: settings.last_level().unwrap_or(u32::MAX),
-            explorers: knob("EX", 1024) + settings.points / 8,
-            explorer_evaluations: knob("EE", 12) * effort,
-            member_evaluations: knob("ME", 4) * effort,
-            scout_evaluations: knob("SE", 0) * effort,
-            lifetime: knob("LIFE", 4),
-            near: knob("NEAR", 5) as f64 / 100.0,
-            arrived: knob("ARR", 1) as f64 / 1e4,
-            octaves: knob("OCT", 5),
-            settling_levels: knob("SET", 4) as u32,
-            fills: knob("FILL", 1),
-            last_fills: knob("LF", 6),
+            levels: settings.last_level().unwrap_or(Settings::MAX_LEVELS),
+            explorers: EXPLORERS + settings.points / 8,
+            explorer_evaluations: factor * EXPLORER_EVALUATIONS,
+            member_evaluations: factor * MEMBER_EVALUATIONS,
         };
         if let Some(budget) = settings.evaluations {
             plan.fit(budget);
@@ -82,28 +70,27 @@ impl Plan {
         let affordable =
             budget / 4 / (u64::from(Settings::LEVELS) * self.explorer_evaluations as u64);
         self.explorers = self.explorers.min(affordable.max(1) as usize);
-        let most = self.levels;
-        self.levels = 1;
-        let cost = |plan: &Self| {
-            plan.levels().map(Level::cost).sum::<u64>()
-                + (plan.explorers * plan.explorer_evaluations) as u64
-        };
-        let (mut paid, mut unpaid) = (
-            0,
-            u64::from(most)
-                .min(budget / self.points as u64)
-                .min(1 << 20) as u32
-                + 1,
-        );
+        // Bisection, since the last levels cost more than the others.
+        let (mut paid, mut unpaid) = (0, self.levels + 1);
         while unpaid - paid > 1 {
             self.levels = paid.midpoint(unpaid);
-            *(if cost(self) <= budget {
-                &mut paid
+            if self.cost() <= budget {
+                paid = self.levels;
             } else {
-                &mut unpaid
-            }) = self.levels;
+                unpaid = self.levels;
+            }
         }
         self.levels = paid;
+    }
+
+    /// The most evaluations that the run can take.
+    fn cost(&self) -> u64 {
+        let exploring = self.explorers * self.explorer_evaluations;
+        let of_level = |level: Level| {
+            let member = self.member_evaluations + level.fills() + level.scouts();
+            (self.points * member + if level.explores() { exploring } else { 0 }) as u64
+        };
+        exploring as u64 + self.levels().map(of_level).sum::<u64>()
     }
 
     pub(super) fn levels(&self) -> impl Iterator<Item = Level<'_>> {
@@ -122,9 +109,8 @@ impl Level<'_> {
         )
     }
 
-    /// The last levels only settle what was found: a new point would have no time to converge.
     pub(super) fn explores(self) -> bool {
-        self.plan.levels - self.number >= self.plan.settling_levels.min(self.plan.levels / 4)
+        self.plan.levels - self.number >= SETTLING_LEVELS.min(self.plan.levels / 4)
     }
 
     /// The longest step with which a member improves.
@@ -132,26 +118,14 @@ impl Level<'_> {
         radius_at(0.5 * f64::from(self.number) / f64::from(self.plan.levels))
     }
 
-    /// The points that a member puts between itself and the next.
+    /// The points that a member puts between itself and the next. In the end the selection needs
+    /// many, to space the front evenly.
     pub(super) fn fills(self) -> usize {
-        if self.explores() {
-            self.plan.fills
-        } else {
-            self.plan.last_fills
-        }
+        if self.explores() { 1 } else { 6 }
     }
 
     /// The offspring that a member sends afar.
     pub(super) fn scouts(self) -> usize {
         if self.explores() { 2 } else { 0 }
-    }
-
-    /// The most evaluations that the level can take.
-    fn cost(self) -> u64 {
-        let plan = self.plan;
-        let member =
-            plan.member_evaluations + self.fills() + self.scouts() * (1 + plan.scout_evaluations);
-        let explorers = if self.explores() { plan.explorers } else { 0 };
-        (plan.points * member + explorers * plan.explorer_evaluations) as u64
     }
 }

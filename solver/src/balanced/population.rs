@@ -2,7 +2,8 @@
 //!
 //! In each level an explorer creates one offspring within a random radius and improves it, and
 //! whichever of the two lies less deep behind the front goes on. It so finds the spot where its
-//! local front comes nearest to the true one. After a few levels it starts again somewhere else.
+//! local front comes nearest to the true one. When it has reached the front, or gets no
+//! nearer, it starts again somewhere else.
 
 use std::ops::Range;
 
@@ -12,6 +13,18 @@ use crate::comm::Network;
 use crate::lists::{Rows, Shape};
 use crate::search::{Effort, Improver, Search};
 use crate::share::Shares;
+
+/// A hop's radius is one of this many halvings of the variables' ranges.
+const HOP_OCTAVES: usize = 4;
+/// The longest step with which an offspring improves, short enough to keep it in its basin.
+const STEP: f64 = 0.05;
+/// At this depth an explorer is on the known front, where the members do better.
+const ARRIVED: f64 = 1e-4;
+/// An explorer gives up after this many levels in which its depth did not fall to `PROGRESS` of
+/// what it was, or after twice as many if it is within `NEAR` of the front.
+const PATIENCE: usize = 3;
+const PROGRESS: f64 = 0.8;
+const NEAR: f64 = 0.05;
 
 /// One rank's share of the explorers.
 pub(super) struct Population {
@@ -72,7 +85,7 @@ impl Population {
             let spent = search.evaluations;
             state.has_offspring = if state.has_parent {
                 offspring.copy_from_slice(parent);
-                let radius = random.scale(level.plan.octaves);
+                let radius = random.scale(HOP_OCTAVES);
                 if random.below(3) == 0 {
                     search.scatter(offspring, radius / 4.0, &mut random);
                 } else {
@@ -94,10 +107,7 @@ impl Population {
             .zip(self.offspring.iter_mut())
         {
             if level.explores() && state.has_offspring {
-                let effort = Effort {
-                    radius: 0.05,
-                    evaluations: state.allowance,
-                };
+                let effort = Effort::new(STEP, state.allowance);
                 improver.improve(
                     search,
                     offspring,
@@ -130,18 +140,14 @@ impl Population {
                 if depth <= before {
                     parent.copy_from_slice(offspring);
                 }
-                state.idle = if depth < 0.8 * before {
+                state.idle = if depth < PROGRESS * before {
                     0
                 } else {
                     state.idle + 1
                 };
                 let best = depth.min(before);
-                let patience = if best < level.plan.near {
-                    level.plan.lifetime * 2
-                } else {
-                    level.plan.lifetime
-                };
-                state.has_parent = best > level.plan.arrived && state.idle < patience;
+                let patience = if best < NEAR { PATIENCE * 2 } else { PATIENCE };
+                state.has_parent = best > ARRIVED && state.idle < patience;
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::Rank;
 use crate::lists::{List, Rows};
 use crate::random::Random;
-use crate::search::Search;
+use crate::search::{ANYWHERE, Search};
 
 /// Each individual creates this many pairs of points, at two evaluations a pair.
 const PAIRS: usize = 10;
@@ -66,7 +66,7 @@ fn draw_around(
         // Soon every radius is small. Four draws therefore reach further, so that a piece of the
         // front that the first levels missed can still be found.
         match pair {
-            0 | 1 => search.scatter_but_one(row, 1.0, random),
+            0 | 1 => search.scatter_but_one(row, ANYWHERE, random),
             2 | 3 => search.mutate(row, radius.max(random.scale(6)), random),
             _ => search.scatter(row, radius, random),
         }

@@ -28,10 +28,7 @@ impl<L: List> Rank<'_, '_, L> {
         let radius = self.search.shape.radius_column();
         self.offers.clear();
         for row in self.batch.iter_mut() {
-            let effort = Effort {
-                radius: row[radius],
-                evaluations: EVALUATIONS,
-            };
+            let effort = Effort::new(row[radius], EVALUATIONS);
             self.improver
                 .improve(self.search, row, effort, &mut self.random, |offer| {
                     if keep_offers {

@@ -55,11 +55,22 @@ impl Direction {
     }
 
     /// Finds the direction at `point` and returns its length, or `None` if there is no way down.
-    pub(super) fn find(&mut self, problem: &dyn Problem, point: &[f64]) -> Option<f64> {
+    /// With `only`, the other objectives are taken to be flat.
+    pub(super) fn find(
+        &mut self,
+        problem: &dyn Problem,
+        point: &[f64],
+        only: Option<usize>,
+    ) -> Option<f64> {
         let (bounds, variables) = (problem.bounds(), self.variables);
         problem
             .gradients(point, &mut self.gradients)
             .then_some(())?;
+        for (objective, gradient) in self.gradients.chunks_exact_mut(variables).enumerate() {
+            if only.is_some_and(|only| only != objective) {
+                gradient.fill(0.0);
+            }
+        }
         self.normals.clear();
         problem.active_normals(point, &mut self.normals);
         for vector in self

@@ -1,7 +1,7 @@
 //! Improvement by steps along a direction in which every objective falls.
 
 use super::direction::Direction;
-use super::{Effort, Search, try_move};
+use super::{Effort, Search};
 use crate::lists::Shape;
 
 /// The direction shortens as the point nears the efficient set, so one first step suits most points.
@@ -34,9 +34,9 @@ impl Descent {
         let mut step = FIRST_STEP;
         while search.evaluations + 2 <= stop {
             search.evaluations += 1;
-            let Some(length) = self
-                .direction
-                .find(search.problem, &row[shape.variable_columns()])
+            let Some(length) =
+                self.direction
+                    .find(search.problem, &row[shape.variable_columns()], effort.only)
             else {
                 return;
             };
@@ -55,7 +55,7 @@ impl Descent {
                     continue;
                 }
                 let factor = self.to_nearest_minimum(row, step);
-                moved = try_move(shape, row, &self.trial, &mut offer);
+                moved = effort.try_move(shape, row, &self.trial, &mut offer);
                 step *= if moved {
                     factor.min(4.0)
                 } else {

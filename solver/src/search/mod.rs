@@ -13,9 +13,11 @@ use crate::{Bounds, Improve, Problem};
 
 /// R_L / R_1. The paper's instances span 14.8 from corner to corner, so this is R_L = 0.005 there.
 const LAST_RADIUS: f64 = 0.005 / 14.8;
-/// The share of a radius by which a draw may overshoot a bound, and so end up exactly on it.
-static OV: std::sync::LazyLock<f64> =
-    std::sync::LazyLock::new(|| crate::balanced::knob("OV", 5) as f64 / 100.0);
+/// The share of its reach by which a draw may overshoot a bound, and so end up exactly on it. Many
+/// small pieces of a front lie on a bound, where uniform draws would never land.
+const OVERSHOOT: f64 = 0.2;
+/// A radius that reaches every point, and past the bounds, from anywhere.
+pub(crate) const ANYWHERE: f64 = 1.0 + OVERSHOOT;
 /// The steps that one search for a feasible point may take.
 const FEASIBILITY_STEPS: usize = 200;
 
@@ -95,7 +97,7 @@ impl<'a> Search<'a> {
             .iter_mut()
             .zip(self.bounds)
         {
-            *value = draw_near(bounds.lower, *bounds, 1.0, random);
+            *value = draw_near(bounds.lower, *bounds, ANYWHERE, random);
         }
         let mut violation = self.violation(row);
         for _ in 1..allowance.min(FEASIBILITY_STEPS) {
@@ -149,6 +151,15 @@ impl<'a> Search<'a> {
         *value = draw_near(*value, self.bounds[variable], radius, random);
     }
 
+    /// The largest difference of two rows in a variable, as a share of its range.
+    pub(crate) fn separation(&self, a: &[f64], b: &[f64]) -> f64 {
+        let columns = self.shape.variable_columns();
+        let shares = columns
+            .zip(self.bounds)
+            .map(|(column, bounds)| (a[column] - b[column]).abs() / bounds.width());
+        shares.fold(0.0, f64::max)
+    }
+
     /// Moves a row's variables by `fraction` of the way to those of `target`.
     pub(crate) fn move_towards(&self, row: &mut [f64], target: &[f64], fraction: f64) {
         let columns = self.shape.variable_columns();
@@ -160,10 +171,10 @@ impl<'a> Search<'a> {
 
 fn draw_near(value: f64, bounds: Bounds, radius: f64, random: &mut Random) -> f64 {
     let reach = radius * bounds.width();
-    let overshoot = *OV * reach;
+    let overshoot = OVERSHOOT * reach.min(bounds.width());
     random.between(
-        (value - reach - overshoot).max(bounds.lower - overshoot),
-        (value + reach + overshoot).min(bounds.upper + overshoot),
+        (value - reach).max(bounds.lower - overshoot),
+        (value + reach).min(bounds.upper + overshoot),
     )
 }
 
@@ -174,6 +185,41 @@ pub(crate) struct Effort {
     pub(crate) radius: f64,
     /// The most evaluations, of objectives and of gradients together.
     pub(crate) evaluations: usize,
+    /// The one objective to lower, whatever becomes of the others; usually none.
+    pub(crate) only: Option<usize>,
+}
+
+impl Effort {
+    pub(crate) fn new(radius: f64, evaluations: usize) -> Self {
+        Self {
+            radius,
+            evaluations,
+            only: None,
+        }
+    }
+
+    /// Settles a feasible trial point against the row that tried it, and says whether the row moved.
+    fn try_move(
+        self,
+        shape: Shape,
+        row: &mut [f64],
+        trial: &[f64],
+        offer: &mut impl FnMut(&[f64]),
+    ) -> bool {
+        if shape.covers(row, trial) {
+            return false;
+        }
+        let better = match self.only {
+            Some(objective) => trial[objective] < row[objective],
+            None => shape.covers(trial, row),
+        };
+        if better {
+            row.copy_from_slice(trial);
+        } else {
+            offer(trial);
+        }
+        better
+    }
 }
 
 /// An improving method, with its working memory.
@@ -205,18 +251,4 @@ impl Improver {
             Self::Sass(sass) => sass.improve(search, row, effort, random, offer),
         }
     }
-}
-
-/// Settles a feasible trial point against the row that tried it, and says whether the row moved.
-fn try_move(shape: Shape, row: &mut [f64], trial: &[f64], offer: &mut impl FnMut(&[f64])) -> bool {
-    if shape.covers(row, trial) {
-        return false;
-    }
-    let dominates = shape.covers(trial, row);
-    if dominates {
-        row.copy_from_slice(trial);
-    } else {
-        offer(trial);
-    }
-    dominates
 }

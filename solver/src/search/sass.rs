@@ -1,6 +1,6 @@
 //! Improvement without derivatives: Solis and Wets's single agent stochastic search.
 
-use super::{Effort, Search, try_move};
+use super::{Effort, Search};
 use crate::lists::Shape;
 use crate::random::Random;
 
@@ -57,7 +57,7 @@ impl Sass {
                 }
                 search.evaluations < stop
                     && search.place(&mut self.trial)
-                    && try_move(shape, row, &self.trial, &mut offer)
+                    && effort.try_move(shape, row, &self.trial, &mut offer)
             };
             let (moved, kept, pull) = if moves(1.0) {
                 (true, 0.2, 0.4)
