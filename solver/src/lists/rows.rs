@@ -81,7 +81,6 @@ impl Rows {
     }
 
     pub(crate) fn push(&mut self, row: &[f64]) {
-        debug_assert_eq!(row.len(), self.width);
         self.words.extend_from_slice(row);
     }
 
