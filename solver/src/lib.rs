@@ -14,9 +14,9 @@
 //! ```
 
 mod balanced;
-pub mod certify;
 #[doc(hidden)]
 pub mod benchmark;
+pub mod certify;
 pub mod cli;
 mod comm;
 mod error;

@@ -68,7 +68,8 @@ pub trait Problem: Sync {
     }
 
     /// Appends, for each constraint that is active at `point`, a vector that points into the
-    /// feasible side. Gradient steps slide along these constraints. Bounds need not be listed.
+    /// feasible side. Gradient steps slide along these constraints, and count on
+    /// [`repair`](Self::repair) to stay on them. Bounds need not be listed.
     fn active_normals(&self, point: &[f64], normals: &mut Vec<f64>) {
         let _ = (point, normals);
     }

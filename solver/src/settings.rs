@@ -128,6 +128,26 @@ impl Settings {
         })
     }
 
+    /// What one call of the improving method may spend, if `with_gradients` is enough for gradient
+    /// steps. SASS needs more, in proportion to the variables, as far as the budget allows: many
+    /// short levels do better than a few long ones.
+    pub(crate) fn allowance(
+        &self,
+        method: Improve,
+        variables: usize,
+        with_gradients: usize,
+    ) -> usize {
+        let a_level = self.evaluations.map_or(u64::MAX, |budget| {
+            budget / self.points as u64 / u64::from(Self::LEVELS)
+        });
+        match method {
+            Improve::Gradient => with_gradients,
+            Improve::Sass => (4 * variables as u64)
+                .min(a_level / 4)
+                .max(with_gradients as u64) as usize,
+        }
+    }
+
     /// Checks that these settings can solve `problem` on this many ranks.
     pub(crate) fn check(&self, problem: &dyn Problem, ranks: usize) -> Result<(), Error> {
         let Self {

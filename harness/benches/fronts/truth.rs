@@ -1,5 +1,6 @@
 //! What is known of each instance's true front.
 
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -31,7 +32,7 @@ impl Truth {
 
     fn estimated(name: &str) -> Result<Self> {
         let source = Source::load(name, Path::new(""))?;
-        let enclosure = certify(source.instance().context("not a market")?, &Options::default(), |_| {});
+        let enclosure = certify(source.instance().context("not a market")?, &Options::default(), |_| ControlFlow::Continue(()));
         let Estimate { front, correction, staircase, .. } = Estimate::of(source.problem(), &enclosure)?;
         let nadir = [front[front.len() - 1][0], front[0][1]];
         let hypervolume = hypervolume(&Points::from_rows(&front), &nadir) + correction;

@@ -8,7 +8,7 @@ use crate::lists::{Rows, Shape};
 use crate::search::{Effort, Improver, Search};
 use crate::share::Shares;
 
-/// While the list is short its members create more, up to this many times their allowance.
+/// While the list is short its members do more, up to this many times their allowance.
 const MOST_BROODS: usize = 16;
 /// A mutation's radius is one of this many halvings of the variable's range.
 const MUTATION_OCTAVES: usize = 8;
@@ -70,14 +70,19 @@ impl External {
         [before, after].map(|row| (!row.is_empty()).then_some(row))
     }
 
+    /// Indeterminate points that the members meet become candidates.
     pub(super) fn improve(
         &mut self,
         network: &Network,
         search: &mut Search,
         improver: &mut Improver,
         level: Level,
+        candidates: &mut Rows,
     ) {
-        let usual = Effort::new(level.radius(), level.plan.member_evaluations);
+        let usual = Effort::new(
+            level.radius(),
+            self.broods(level) * level.plan.member_evaluations,
+        );
         self.exchange_borders(network);
         let mut efforts = std::mem::take(&mut self.efforts);
         efforts.clear();
@@ -99,11 +104,15 @@ impl External {
                 member,
                 effort,
                 &mut level.random(Stream::ImproveMember, place),
-                |_| {},
+                |offer| candidates.push(offer),
             );
         }
         self.efforts = efforts;
         self.exchange_borders(network);
+    }
+
+    fn broods(&self, level: Level) -> usize {
+        (level.plan.points / self.total.max(1)).min(MOST_BROODS)
     }
 
     /// If a member ends a piece of a two-objective front: the objective that is least there, and
@@ -125,8 +134,7 @@ impl External {
     /// Each member fills the segment to the next one, since the efficient set is mostly a smooth
     /// curve. It also sends scouts along that curve and off it, by which pieces grow to their ends.
     pub(super) fn create(&mut self, search: &mut Search, level: Level, candidates: &mut Rows) {
-        let plan = level.plan;
-        let broods = (plan.points / self.total.max(1)).min(MOST_BROODS);
+        let broods = self.broods(level);
         let (fills, scouts) = (broods * level.fills(), broods * level.scouts());
         let octaves = self.total.max(4).ilog2() as usize;
         let mut offspring = std::mem::take(&mut self.offspring);

@@ -34,7 +34,7 @@ pub(crate) fn run<L: List>(
     method: Improve,
 ) -> (Rows, u32) {
     let (probe, shape) = (network.probe, search.shape);
-    let plan = Plan::new(settings, method);
+    let plan = Plan::new(settings, method, shape.variables);
     let mut improver = Improver::new(method, shape);
     let mut population = Population::new(&plan, network, shape);
     let mut external = External::new(shape);
@@ -53,7 +53,7 @@ pub(crate) fn run<L: List>(
     });
     for level in plan.levels() {
         step("improve_external", &mut || {
-            external.improve(network, search, &mut improver, level)
+            external.improve(network, search, &mut improver, level, &mut candidates)
         });
         step("create_new_individuals", &mut || {
             external.create(search, level, &mut candidates);

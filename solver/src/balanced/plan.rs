@@ -10,11 +10,10 @@ use crate::{Improve, Settings};
 /// The size of the population. How much exploring a problem needs depends on how small its basins
 /// are, and little on M.
 const EXPLORERS: usize = 2048;
-/// In a level, with gradients: what an explorer spends on one offspring, and a member on itself.
-const EXPLORER_EVALUATIONS: usize = 10;
+/// What an explorer spends on its offspring of one level.
+pub(super) const EXPLORER_EVALUATIONS: usize = 10;
+/// What a member spends on itself in one level, with gradients.
 const MEMBER_EVALUATIONS: usize = 4;
-/// SASS gets this many times as much.
-const SASS_FACTOR: usize = 3;
 /// The last levels only settle what was found: a new point would have no time to converge.
 const SETTLING_LEVELS: u32 = 4;
 
@@ -23,7 +22,6 @@ pub(super) struct Plan {
     pub(super) points: usize,
     pub(super) levels: u32,
     pub(super) explorers: usize,
-    pub(super) explorer_evaluations: usize,
     pub(super) member_evaluations: usize,
 }
 
@@ -45,19 +43,13 @@ pub(super) enum Stream {
 }
 
 impl Plan {
-    pub(super) fn new(settings: &Settings, method: Improve) -> Self {
-        let factor = if method == Improve::Sass {
-            SASS_FACTOR
-        } else {
-            1
-        };
+    pub(super) fn new(settings: &Settings, method: Improve, variables: usize) -> Self {
         let mut plan = Self {
             seed: settings.seed,
             points: settings.points,
             levels: settings.last_level().unwrap_or(Settings::MAX_LEVELS),
             explorers: EXPLORERS + settings.points / 8,
-            explorer_evaluations: factor * EXPLORER_EVALUATIONS,
-            member_evaluations: factor * MEMBER_EVALUATIONS,
+            member_evaluations: settings.allowance(method, variables, MEMBER_EVALUATIONS),
         };
         if let Some(budget) = settings.evaluations {
             plan.fit(budget);
@@ -67,8 +59,7 @@ impl Plan {
 
     /// Gives the population at most a quarter of a budget, and runs as many levels as the rest pays for.
     fn fit(&mut self, budget: u64) {
-        let affordable =
-            budget / 4 / (u64::from(Settings::LEVELS) * self.explorer_evaluations as u64);
+        let affordable = budget / 4 / (u64::from(Settings::LEVELS) * EXPLORER_EVALUATIONS as u64);
         self.explorers = self.explorers.min(affordable.max(1) as usize);
         // Bisection, since the last levels cost more than the others.
         let (mut paid, mut unpaid) = (0, self.levels + 1);
@@ -85,7 +76,7 @@ impl Plan {
 
     /// The most evaluations that the run can take.
     fn cost(&self) -> u64 {
-        let exploring = self.explorers * self.explorer_evaluations;
+        let exploring = self.explorers * EXPLORER_EVALUATIONS;
         let of_level = |level: Level| {
             let member = self.member_evaluations + level.fills() + level.scouts();
             (self.points * member + if level.explores() { exploring } else { 0 }) as u64

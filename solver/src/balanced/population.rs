@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::outline::Outline;
-use super::plan::{Level, Plan, Stream};
+use super::plan::{EXPLORER_EVALUATIONS, Level, Plan, Stream};
 use crate::comm::Network;
 use crate::lists::{Rows, Shape};
 use crate::search::{Effort, Improver, Search};
@@ -76,7 +76,6 @@ impl Population {
         if !level.explores() {
             return;
         }
-        let allowance = level.plan.explorer_evaluations;
         let rows = self.parents.iter().zip(self.offspring.iter_mut());
         for ((place, state), (parent, offspring)) in
             self.places.clone().zip(&mut self.states).zip(rows)
@@ -93,9 +92,14 @@ impl Population {
                 }
                 search.place(offspring)
             } else {
-                search.draw_feasible(offspring, &mut self.trial, allowance, &mut random)
+                search.draw_feasible(
+                    offspring,
+                    &mut self.trial,
+                    EXPLORER_EVALUATIONS,
+                    &mut random,
+                )
             };
-            state.allowance = allowance - (search.evaluations - spent) as usize;
+            state.allowance = EXPLORER_EVALUATIONS - (search.evaluations - spent) as usize;
         }
     }
 

@@ -46,8 +46,8 @@ fn margin(disc: &Disc, rounding: f64) -> f64 {
     1e-12 * disc.radius + rounding
 }
 
-/// A point this many margins from a circle counts as lying on it.
-const ACTIVE_MARGINS: f64 = 1000.0;
+/// A point within this share of its radius from a circle counts as lying on it.
+const ACTIVE: f64 = 1e-3;
 
 impl Exclusion {
     pub(super) fn new(instance: &Instance) -> Result<Self, InstanceError> {
@@ -65,7 +65,7 @@ impl Exclusion {
         // The largest first: a covered point is then found out soonest.
         discs.sort_by(|a, b| b.radius.total_cmp(&a.radius));
         let grid = Grid::new(&discs, plane.map(upper), |disc| {
-            ACTIVE_MARGINS * margin(disc, rounding)
+            ACTIVE * disc.radius + 2.0 * rounding
         });
         let mut exclusion = Self {
             plane,
@@ -123,7 +123,7 @@ impl Exclusion {
     pub(super) fn normals(&self, site: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
         let point = self.plane.map(site);
         self.grid.near(point).iter().filter_map(move |disc| {
-            let reach = disc.radius + ACTIVE_MARGINS * margin(disc, self.rounding);
+            let reach = disc.radius + ACTIVE * disc.radius + 2.0 * self.rounding;
             (disc.squared_distance(point) <= reach * reach)
                 .then(|| [0, 1].map(|axis| disc.offset(point)[axis] * self.plane.stretch[axis]))
         })

@@ -1,6 +1,6 @@
 //! The data of a franchise location problem, as its file holds it.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::Units;
 
@@ -17,8 +17,10 @@ pub struct Instance {
     /// FR, where the new facility may stand.
     pub region: Region,
     /// [α_min, α_max], the qualities that it may have.
+    #[serde(deserialize_with = "pair")]
     pub quality: [f64; 2],
     /// [b1, b2] of the distance √(b1·Δx² + b2·Δy²).
+    #[serde(deserialize_with = "pair")]
     pub distance_scale: [f64; 2],
     /// The power of the distance by which attraction falls: g(d) = d^decay.
     pub distance_decay: f64,
@@ -40,8 +42,10 @@ pub struct Instance {
 #[serde(deny_unknown_fields)]
 pub struct Region {
     /// The least and greatest x.
+    #[serde(deserialize_with = "pair")]
     pub x: [f64; 2],
     /// The least and greatest y.
+    #[serde(deserialize_with = "pair")]
     pub y: [f64; 2],
 }
 
@@ -116,4 +120,13 @@ impl Quality {
             Self::Perceived(qualities) => qualities[demand_point],
         }
     }
+}
+
+/// The TOML reader would fill an array from a longer list, and drop the rest without a word.
+fn pair<'de, D: Deserializer<'de>>(deserializer: D) -> Result<[f64; 2], D::Error> {
+    let numbers = Vec::<f64>::deserialize(deserializer)?;
+    let length = numbers.len();
+    numbers
+        .try_into()
+        .map_err(|_| de::Error::invalid_length(length, &"two numbers"))
 }

@@ -4,8 +4,10 @@ use super::Rank;
 use crate::lists::List;
 use crate::search::Effort;
 
-/// What one individual may spend in one call of the improving method.
-const EVALUATIONS: usize = 8;
+/// What one individual may spend in one call of the gradient method.
+pub(super) const EVALUATIONS: usize = 8;
+/// Late individuals have tiny radii, with which they could not follow a flat valley to its floor.
+const LEAST_STEP: f64 = 0.02;
 
 impl<L: List> Rank<'_, '_, L> {
     /// Step 5. Indeterminate points that the method meets enter the local external list.
@@ -28,7 +30,7 @@ impl<L: List> Rank<'_, '_, L> {
         let radius = self.search.shape.radius_column();
         self.offers.clear();
         for row in self.batch.iter_mut() {
-            let effort = Effort::new(row[radius], EVALUATIONS);
+            let effort = Effort::new(row[radius].max(LEAST_STEP), self.allowance);
             self.improver
                 .improve(self.search, row, effort, &mut self.random, |offer| {
                     if keep_offers {

@@ -44,6 +44,8 @@ struct Rank<'a, 'p, L> {
     network: &'a Network<'a>,
     search: &'a mut Search<'p>,
     improver: Improver,
+    /// The evaluations for one call of the improver.
+    allowance: usize,
     random: Random,
     /// M.
     points: usize,
@@ -85,6 +87,11 @@ impl<'a, 'p, L: List> Rank<'a, 'p, L> {
             network,
             search,
             improver: Improver::new(method, shape),
+            allowance: settings.allowance(
+                method,
+                shape.variables,
+                improve_individuals::EVALUATIONS,
+            ),
             random: Random::stream(settings.seed, [network.rank as u64]),
             points: settings.points,
             shares: Shares::new(settings.points, network.ranks),

@@ -12,6 +12,9 @@ use crate::lists::Shape;
 const STATIONARY: f64 = 1e-7;
 /// What is left of a vector after projection, as a share of its length, when it is only rounding.
 const NEGLIGIBLE: f64 = 1e-10;
+/// A step along a curved constraint would leave it, and the next would point back at it. So steps
+/// lean this much into the constraint, and the problem's repair sets them on it.
+const LEAN: f64 = 0.1;
 const HULL_ITERATIONS: usize = 16;
 
 pub(super) struct Direction {
@@ -118,7 +121,14 @@ impl Direction {
         {
             *slope = dot(gradient, &self.vector);
         }
-        Some(dot(&self.vector, &self.vector).sqrt()).filter(|&length| length > STATIONARY)
+        let length = dot(&self.vector, &self.vector).sqrt();
+        for normal in self.blocked.chunks_exact(variables) {
+            self.vector
+                .iter_mut()
+                .zip(normal)
+                .for_each(|(along, normal)| *along -= LEAN * length * normal);
+        }
+        (length > STATIONARY).then_some(length)
     }
 
     fn project(&mut self) {

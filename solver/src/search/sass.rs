@@ -1,6 +1,6 @@
 //! Improvement without derivatives: Solis and Wets's single agent stochastic search.
 
-use super::{Effort, Search};
+use super::{ANYWHERE, Effort, Search};
 use crate::lists::Shape;
 use crate::random::Random;
 
@@ -9,6 +9,7 @@ const FAILURES_TO_CONTRACT: u32 = 3;
 /// A call is too short for σ to find its own size, so it starts at one of this many halvings of
 /// the radius.
 const STARTING_OCTAVES: usize = 6;
+const SINGLE_OCTAVES: usize = 6;
 
 pub(crate) struct Sass {
     /// b, the mean of the next step.
@@ -43,6 +44,18 @@ impl Sass {
         let (mut successes, mut failures) = (0, 0);
         self.bias.fill(0.0);
         while search.evaluations < stop {
+            // A step in all variables at once seldom helps when there are many, and never leaves a
+            // basin. So each is preceded by a try in one variable, at any scale.
+            self.trial.copy_from_slice(row);
+            search.mutate(
+                &mut self.trial,
+                ANYWHERE * random.scale(SINGLE_OCTAVES),
+                random,
+            );
+            if search.place(&mut self.trial) {
+                effort.try_move(shape, row, &self.trial, &mut offer);
+            }
+
             for (step, bias) in self.step.iter_mut().zip(&self.bias) {
                 *step = bias + sigma * random.normal();
             }

@@ -133,12 +133,35 @@ fn a_problem_without_a_feasible_point_is_an_error() {
 }
 
 #[test]
-fn when_the_front_is_one_point_the_rule_stops_early_and_compose_pareto_fills_up() {
+fn a_front_that_no_longer_changes_stops_the_run() {
     let problem = square(|x, y, _| [x + y, x + 2.0 * y, 0.0]);
-    let paper = solve(&problem, &settings(Algorithm::Femoea, 20, 1), 3).unwrap();
-    assert!(paper.iterations < 10, "{}", paper.iterations);
-    assert_eq!(paper.front[0].objectives, [0.0, 0.0]);
-    assert!(paper.front.len() > 1 && paper.front.windows(2).all(|pair| pair[0] != pair[1]));
+    let solution = solve(&problem, &settings(Algorithm::Femoea, 20, 1), 3).unwrap();
+    assert!(
+        (3..10).contains(&solution.iterations),
+        "{}",
+        solution.iterations
+    );
+    assert_eq!(solution.front[0].objectives, [0.0, 0.0]);
+}
+
+#[test]
+fn compose_pareto_fills_a_short_front_with_the_next_best() {
+    let problem = square(|x, y, _| {
+        [
+            (x - 0.3).hypot(y - 0.4),
+            2.0 * (x - 0.3).hypot(y - 0.4),
+            0.0,
+        ]
+    });
+    let front = solve(&problem, &settings(Algorithm::Femoea, 20, 1), 3)
+        .unwrap()
+        .front;
+    assert!(front.len() == 20 && front[19].objectives[0] < 0.01);
+    assert!(
+        front
+            .windows(2)
+            .all(|pair| pair[0].objectives < pair[1].objectives)
+    );
     assert_is_front(
         &problem,
         &solve(&problem, &Settings::new(20), 3).unwrap().front,

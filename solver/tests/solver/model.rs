@@ -197,5 +197,5 @@ fn the_built_in_instances_never_change() {
     let fnv = text.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     });
-    assert_eq!(fnv, 0);
+    assert_eq!(fnv, 4_866_974_981_365_672_242);
 }

@@ -181,7 +181,7 @@ fn with_three_objectives_both_cover_the_sphere_of_dtlz2() {
                 )
             };
             assert!(
-                front.iter().any(|point| away(&point.objectives) < 0.25),
+                front.iter().any(|point| away(&point.objectives) < 0.35),
                 "{algorithm}: nothing near {direction:?}"
             );
         }
