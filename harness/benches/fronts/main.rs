@@ -50,7 +50,12 @@ fn main() -> anyhow::Result<()> {
         quality::print(&truths, arguments.seeds)?;
     }
     if arguments.part != Some(Part::Quality) {
-        race::run(&truths, arguments.seeds, arguments.patience, &arguments.chart)?;
+        race::run(
+            &truths,
+            arguments.seeds,
+            arguments.patience,
+            &arguments.chart,
+        )?;
     }
     Ok(())
 }

@@ -9,7 +9,10 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use femoea_analysis::charts::{Axis, Colour, Datum, Figure, Panel, Series};
 use femoea_solver::{Settings, solve};
-use genoxide::prelude::{MultiObjectiveAlgorithm, Nsga2, Objective, PolynomialMutation, Real, Reals, Scores, SimulatedBinaryCrossover, SmsEmoa};
+use genoxide::prelude::{
+    MultiObjectiveAlgorithm, Nsga2, Objective, PolynomialMutation, Real, Reals, Scores,
+    SimulatedBinaryCrossover, SmsEmoa,
+};
 use rustix::time::{ClockId, clock_gettime};
 
 use crate::truth::{Truth, median};
@@ -42,7 +45,11 @@ fn ours(truth: &Truth, seed: u64) -> Result<Progress> {
     Ok(progress)
 }
 
-fn rival(mut algorithm: impl MultiObjectiveAlgorithm<2, Genome = Reals>, truth: &Truth, limit: f64) -> Result<Progress> {
+fn rival(
+    mut algorithm: impl MultiObjectiveAlgorithm<2, Genome = Reals>,
+    truth: &Truth,
+    limit: f64,
+) -> Result<Progress> {
     let problem = truth.source.problem();
     let score = |genome: &Reals| {
         let (mut point, mut objectives) = ([genome[0], genome[1], genome[2]], [0.0; 2]);
@@ -56,7 +63,10 @@ fn rival(mut algorithm: impl MultiObjectiveAlgorithm<2, Genome = Reals>, truth: 
         let scores: Vec<_> = algorithm.ask().iter().map(score).collect();
         algorithm.tell(&scores)?;
         seconds += cpu_seconds() - start;
-        let feasible = algorithm.front().iter().filter_map(|member| member.fitness().filter(Scores::is_feasible)?.values());
+        let feasible = algorithm
+            .front()
+            .iter()
+            .filter_map(|member| member.fitness().filter(Scores::is_feasible)?.values());
         gap = truth.gap(&feasible.collect::<Vec<_>>(), POINTS);
         progress.push((seconds, gap));
     }
@@ -66,7 +76,14 @@ fn rival(mut algorithm: impl MultiObjectiveAlgorithm<2, Genome = Reals>, truth: 
 fn heat(truth: &Truth, seed: u64, patience: f64) -> Result<[Progress; 3]> {
     let ours = ours(truth, seed)?;
     let limit = patience * end(&ours).0;
-    let variables = Real::new(truth.source.problem().bounds().iter().map(|bounds| bounds.lower..=bounds.upper))?;
+    let variables = Real::new(
+        truth
+            .source
+            .problem()
+            .bounds()
+            .iter()
+            .map(|bounds| bounds.lower..=bounds.upper),
+    )?;
     // The operators of genoxide's own examples.
     macro_rules! configured {
         ($algorithm:ident) => {
@@ -78,7 +95,11 @@ fn heat(truth: &Truth, seed: u64, patience: f64) -> Result<[Progress; 3]> {
                 .build()?
         };
     }
-    Ok([ours, rival(configured!(Nsga2), truth, limit)?, rival(configured!(SmsEmoa), truth, limit)?])
+    Ok([
+        ours,
+        rival(configured!(Nsga2), truth, limit)?,
+        rival(configured!(SmsEmoa), truth, limit)?,
+    ])
 }
 
 fn end(progress: &Progress) -> (f64, f64) {
@@ -89,36 +110,77 @@ fn end(progress: &Progress) -> (f64, f64) {
 /// zero if we did not.
 fn lead(heat: &[Progress; 3]) -> f64 {
     let [ours, first, second] = heat.each_ref().map(end);
-    if ours.1 <= GOAL { first.0.min(second.0) / ours.0 } else { 0.0 }
+    if ours.1 <= GOAL {
+        first.0.min(second.0) / ours.0
+    } else {
+        0.0
+    }
 }
 
 pub(crate) fn run(truths: &[Truth], seeds: u64, patience: f64, chart: &Path) -> Result<()> {
-    println!("time to a gap of {GOAL} at M = {POINTS}; rivals are stopped at {patience} times ours");
+    println!(
+        "time to a gap of {GOAL} at M = {POINTS}; rivals are stopped at {patience} times ours"
+    );
     let (mut panels, mut least_lead) = (Vec::new(), f64::INFINITY);
     for truth in truths {
-        let heats = (1..=seeds).map(|seed| heat(truth, seed, patience)).collect::<Result<Vec<_>>>()?;
+        let heats = (1..=seeds)
+            .map(|seed| heat(truth, seed, patience))
+            .collect::<Result<Vec<_>>>()?;
         let lead = heats.iter().map(lead).fold(f64::INFINITY, f64::min);
         least_lead = least_lead.min(lead);
-        println!("{}: at least {lead:.1} times sooner in every run", truth.name);
+        println!(
+            "{}: at least {lead:.1} times sooner in every run",
+            truth.name
+        );
         for (entrant, name) in ENTRANTS.iter().enumerate() {
-            let (times, gaps): (Vec<_>, Vec<_>) = heats.iter().map(|heat| end(&heat[entrant])).unzip();
+            let (times, gaps): (Vec<_>, Vec<_>) =
+                heats.iter().map(|heat| end(&heat[entrant])).unzip();
             let arrived = gaps.iter().filter(|&&gap| gap <= GOAL).count();
-            println!("  {name:18} arrived in {arrived} of {seeds}; medians at the end: {:.3} s, gap {:.3}", median(times), median(gaps));
+            println!(
+                "  {name:18} arrived in {arrived} of {seeds}; medians at the end: {:.3} s, gap {:.3}",
+                median(times),
+                median(gaps)
+            );
         }
-        panels.push(panel(&truth.name, heats.first().context("there are no seeds")?));
+        panels.push(panel(
+            &truth.name,
+            heats.first().context("there are no seeds")?,
+        ));
     }
     println!("ratio, worst run = at least {least_lead:.1} (target: at least 20)");
-    let figure = Figure::new("Gap over limit against time").subtitled(format!("M = {POINTS}, one core, seed 1. The goal is {GOAL}."));
-    figure.with_all(panels).columns(3).panel_height(190).save(chart)?;
+    let figure = Figure::new("Gap over limit against time").subtitled(format!(
+        "M = {POINTS}, one core, seed 1. The goal is {GOAL}."
+    ));
+    figure
+        .with_all(panels)
+        .columns(3)
+        .panel_height(190)
+        .save(chart)?;
     println!("chart: {}", chart.with_extension("svg").display());
     Ok(())
 }
 
 fn panel(name: &str, heat: &[Progress; 3]) -> Panel {
-    let lines = heat.iter().zip(ENTRANTS).enumerate().map(|(entrant, (progress, name))| {
-        let data = progress.iter().map(|&(seconds, gap)| Datum::at(seconds, gap));
-        let series = if entrant == 0 { Series::line(data) } else { Series::curve(data) };
-        series.colour(Colour::series(entrant)).named(name)
-    });
-    Panel::new(Axis::log("CPU time (s)"), Axis::log("Gap over limit").including(1.0)).titled(name).with(Series::horizontal(GOAL)).with_all(lines)
+    let lines = heat
+        .iter()
+        .zip(ENTRANTS)
+        .enumerate()
+        .map(|(entrant, (progress, name))| {
+            let data = progress
+                .iter()
+                .map(|&(seconds, gap)| Datum::at(seconds, gap));
+            let series = if entrant == 0 {
+                Series::line(data)
+            } else {
+                Series::curve(data)
+            };
+            series.colour(Colour::series(entrant)).named(name)
+        });
+    Panel::new(
+        Axis::log("CPU time (s)"),
+        Axis::log("Gap over limit").including(1.0),
+    )
+    .titled(name)
+    .with(Series::horizontal(GOAL))
+    .with_all(lines)
 }

@@ -26,32 +26,60 @@ impl Truth {
     }
 
     pub(crate) fn gap_of(&self, solution: &Solution, points: usize) -> f64 {
-        let front: Vec<_> = solution.front.iter().map(|point| [point.objectives[0], point.objectives[1]]).collect();
+        let front: Vec<_> = solution
+            .front
+            .iter()
+            .map(|point| [point.objectives[0], point.objectives[1]])
+            .collect();
         self.gap(&front, points)
     }
 
     fn estimated(name: &str) -> Result<Self> {
         let source = Source::load(name, Path::new(""))?;
-        let enclosure = certify(source.instance().context("not a market")?, &Options::default(), |_| ControlFlow::Continue(()));
-        let Estimate { front, correction, staircase, .. } = Estimate::of(source.problem(), &enclosure)?;
+        let enclosure = certify(
+            source.instance().context("not a market")?,
+            &Options::default(),
+            |_| ControlFlow::Continue(()),
+        );
+        let Estimate {
+            front,
+            correction,
+            staircase,
+            ..
+        } = Estimate::of(source.problem(), &enclosure)?;
         let nadir = [front[front.len() - 1][0], front[0][1]];
         let hypervolume = hypervolume(&Points::from_rows(&front), &nadir) + correction;
-        Ok(Self { name: name.into(), source, nadir, hypervolume, staircase })
+        Ok(Self {
+            name: name.into(),
+            source,
+            nadir,
+            hypervolume,
+            staircase,
+        })
     }
 }
 
 pub(crate) fn all(only: &str) -> Result<Vec<Truth>> {
-    let built_in = BUILT_IN_NAMES.into_iter().filter(|name| name.contains(only));
+    let built_in = BUILT_IN_NAMES
+        .into_iter()
+        .filter(|name| name.contains(only));
     let mut truths = built_in.map(Truth::estimated).collect::<Result<Vec<_>>>()?;
     match std::env::var_os("FEMOEA_TEST_DATA") {
         None => eprintln!("FEMOEA_TEST_DATA is not set, so only the built-in instances are used"),
         Some(data) => {
             let markets = Path::new(&data).join("markets");
             for record in csv::Reader::from_path(markets.join("true-fronts.csv"))?.deserialize() {
-                let (name, share, profit, hypervolume, staircase): (String, f64, f64, f64, f64) = record?;
+                let (name, share, profit, hypervolume, staircase): (String, f64, f64, f64, f64) =
+                    record?;
                 if name.contains(only) {
                     let source = Source::load(&format!("{name}.toml"), &markets)?;
-                    truths.push(Truth { name, source, nadir: [-share, -profit], hypervolume, staircase });
+                    truths.push(Truth {
+                        name,
+                        source,
+                        nadir: [-share, -profit],
+                        hypervolume,
+                        staircase,
+                    });
                 }
             }
         }

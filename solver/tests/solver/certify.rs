@@ -31,14 +31,7 @@ struct TrueFront {
 }
 
 fn true_fronts() -> Vec<TrueFront> {
-    let Some(folder) = std::env::var_os("FEMOEA_TEST_DATA")
-        .map(|data| std::path::Path::new(&data).join("markets"))
-    else {
-        assert!(
-            std::env::var_os("CI").is_none(),
-            "CI needs FEMOEA_TEST_DATA"
-        );
-        eprintln!("skipped: FEMOEA_TEST_DATA is not set");
+    let Some(folder) = crate::support::markets() else {
         return Vec::new();
     };
     let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
