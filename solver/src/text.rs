@@ -64,12 +64,7 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
             .into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252
-                .decode_without_bom_handling(error.as_bytes())
-                .0
-                .into_owned()
-        }),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes())),
     };
     if text.contains('\0') {
         None
@@ -82,6 +77,31 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
     } else {
         Some(text)
     }
+}
+
+/// Windows-1252, unless the text is mostly UTF-8 with a few such bytes pasted into it.
+fn legacy(bytes: &[u8]) -> String {
+    let decode = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let (accented, stray) = bytes
+        .utf8_chunks()
+        .fold((0, 0), |(accented, stray), chunk| {
+            (
+                accented
+                    + chunk
+                        .valid()
+                        .chars()
+                        .filter(|letter| !letter.is_ascii())
+                        .count(),
+                stray + chunk.invalid().len(),
+            )
+        });
+    if accented < stray {
+        return decode(bytes).into_owned();
+    }
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), decode(chunk.invalid())])
+        .collect()
 }
 
 /// Our formats are mostly ASCII, which in UTF-16 leaves every other byte zero.
@@ -117,6 +137,7 @@ mod tests {
             TEXT.replace('\n', "\r\n").into_bytes(),
             TEXT.replace('\n', "\r").into_bytes(),
             b"name = \"S\xfcd \x80\"\nx = 1\n".to_vec(),
+            b"name = \"S\xc3\xbcd \x80\"\nx = 1\n".to_vec(),
         ];
         for text in [TEXT, &marked] {
             saved.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());

@@ -7,7 +7,7 @@ use femoea_solver::protocol::{Description, Job, Transport};
 use femoea_solver::{Settings, solve};
 
 use crate::instance_file::FIXTURE;
-use crate::support::{SOLVER, market, records, run, stderr};
+use crate::support::{SOLVER, market, on_loopback, records, run, stderr};
 
 #[test]
 fn the_files_hold_the_front_exactly_and_in_its_natural_sign() {
@@ -106,11 +106,10 @@ fn bad_input_exits_2_with_its_cause_and_writes_nothing() {
 #[test]
 fn a_process_that_finds_itself_alone_under_a_launcher_refuses() {
     let out = tempfile::tempdir().unwrap();
-    let mut solver = Command::new(SOLVER);
-    solver
-        .env("SLURM_STEP_NUM_TASKS", "4")
-        .env("OMPI_MCA_ess_singleton_isolated", "1")
-        .env("OMPI_MCA_btl", "self");
+    let Some(mut solver) = on_loopback() else {
+        return;
+    };
+    solver.arg(SOLVER).env("SLURM_STEP_NUM_TASKS", "4");
     let output = run(solver, "zdt1 --points 10", out.path());
     let hint = if cfg!(feature = "mpi") {
         "world has 1"

@@ -4,14 +4,14 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::support::{BOTH, SOLVER, run, skip, stderr};
+use crate::support::{BOTH, SOLVER, on_loopback, run, skip, stderr};
 
 fn mpirun(ranks: usize, program: &Path) -> Option<Command> {
     if Command::new("mpirun").arg("--version").output().is_err() {
         skip("mpirun is not installed");
         return None;
     }
-    let mut mpirun = Command::new("mpirun");
+    let mut mpirun = on_loopback()?;
     // Open MPI's settings go in the environment, where another MPI ignores them.
     mpirun.envs([
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
@@ -20,10 +20,11 @@ fn mpirun(ranks: usize, program: &Path) -> Option<Command> {
         ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
         ("OMPI_MCA_mpi_yield_when_idle", "1"),
         ("OMPI_MCA_btl", "self,vader"),
-        ("OMPI_MCA_oob_tcp_if_include", "127.0.0.0/8"),
         ("MPIEXEC_TIMEOUT", "300"),
     ]);
-    mpirun.args(["-n", &ranks.to_string()]).arg(program);
+    mpirun
+        .args(["mpirun", "-n", &ranks.to_string()])
+        .arg(program);
     Some(mpirun)
 }
 

@@ -89,6 +89,25 @@ pub(crate) fn assert_is_front(problem: &dyn Problem, front: &[Point], points: us
     }
 }
 
+/// A command that runs its arguments where the only network is loopback. MPI listens on every
+/// interface that it finds.
+pub(crate) fn on_loopback() -> Option<Command> {
+    const SCRIPT: &str = r#"PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && exec "$@""#;
+    let confined = || {
+        let mut command = Command::new("unshare");
+        command.args(["--map-root-user", "--net", "sh", "-c", SCRIPT, "sh"]);
+        command
+    };
+    let works = confined()
+        .arg("true")
+        .output()
+        .is_ok_and(|output| output.status.success());
+    if !works {
+        skip("a network namespace needs `unshare`, `ip` and permission");
+    }
+    works.then(confined)
+}
+
 /// Runs `command`, which is or starts the solver, with more arguments and an output folder.
 pub(crate) fn run(mut command: Command, arguments: &str, out: &Path) -> Output {
     command
