@@ -38,13 +38,8 @@ fn encode(pixels: &[u8], width: u32, height: u32) -> Result<Vec<u8>, ::png::Enco
         encoder.set_color(::png::ColorType::Indexed);
         encoder.set_palette(palette.as_flattened());
     }
-    if cfg!(debug_assertions) {
-        // Unoptimised, the usual compressor would take most of the tests' time.
-        encoder.set_compression(::png::Compression::Fastest);
-    } else {
-        // Flat colours compress best as they are.
-        encoder.set_filter(::png::Filter::NoFilter);
-    }
+    // Flat colours compress best as they are.
+    encoder.set_filter(::png::Filter::NoFilter);
     let mut writer = encoder.write_header()?;
     writer.write_image_data(indexed.as_ref().map_or(pixels, |(_, indices)| indices))?;
     writer.finish()?;

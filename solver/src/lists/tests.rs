@@ -53,12 +53,13 @@ fn a_constant_objective_adds_nothing_to_crowding() {
 
 #[test]
 fn truncation_updates_the_neighbours_and_so_tears_no_hole() {
-    let (shape, rows) = rows_of(&[0., 3., 4.9, 5., 5.1, 5.2, 7., 10.].map(|x| [x, 10. - x]));
+    let (shape, rows) = rows_of(&[0., 2., 4.9, 5., 5.1, 5.2, 8., 10.].map(|x| [x, 10. - x]));
     let mut list = SortedList::new(shape);
     list.join(&rows);
-    list.keep_preferable(3);
-    // Removing the five most crowded at once would leave 3 or 7 as the middle.
-    assert!((4.9..=5.2).contains(&contents(&list)[1][0]));
+    list.keep_preferable(4);
+    // Removing the four most crowded at once would leave nothing between 2 and 8.
+    let kept: Vec<_> = list.iter().map(|row| row[0]).collect();
+    assert_eq!(kept, [0., 4.9, 8., 10.]);
 }
 
 #[test]
