@@ -33,9 +33,10 @@ need_packages() {
         as_root=(sudo -n)
     fi
     say "Installing system packages: ${missing[*]}"
-    "${as_root[@]}" apt-get update -qq &&
-        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive "${install[@]}" -qq >/dev/null ||
+    if ! { "${as_root[@]}" apt-get update -qq &&
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive "${install[@]}" -qq >/dev/null; }; then
         go_on_without "That failed: ${install[*]}"
+    fi
 }
 
 # Sets FEMOEA_TEST_PYTHON to a Python, inside the target folder, with scripts/requirements.txt.

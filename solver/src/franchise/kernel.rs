@@ -5,7 +5,8 @@
 //! the franchisor's is Σ w·O/T + Σ w·(1 − O/T)·s. All that depends on T and O is computed once.
 //!
 //! Every instruction set sums in the same eight lanes, joins them in the same order, and fuses no
-//! multiplication with an addition. The results are therefore equal bit for bit.
+//! multiplication with an addition. The results are therefore equal bit for bit. Fusing would save
+//! under a tenth of the time, and older processors and valgrind would have to emulate it.
 
 use std::fmt;
 
