@@ -22,6 +22,9 @@ pub(crate) struct Args {
     session: SessionArgs,
     #[command(flatten)]
     budget: BudgetArgs,
+    /// Stop at the first regression, leaving the other answers open
+    #[arg(long)]
+    fail_fast: bool,
     /// Also count each revision's instructions, under valgrind
     #[arg(long)]
     instructions: bool,
@@ -49,7 +52,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let (base, new) = (base?, new?);
     let (base, new) = (session.build(base)?, session.build(new)?);
 
-    let mut measured = session.measure([&base, &new], session.plan())?;
+    let mut plan = session.plan();
+    if args.fail_fast {
+        plan.is_enough = &|comparison| comparison.verdict == Verdict::Regression;
+    }
+    let mut measured = session.measure([&base, &new], plan)?;
     if args.instructions {
         session.count_instructions([&base, &new], &mut measured)?;
     }

@@ -30,7 +30,7 @@ pub(crate) struct Plan<'a> {
     /// Those that earlier measurements have fixed.
     pub(super) references: References,
     /// Whether the caller knows enough, even if some answers are open.
-    pub(super) is_enough: &'a dyn Fn(&Comparison) -> bool,
+    pub(crate) is_enough: &'a dyn Fn(&Comparison) -> bool,
 }
 
 pub(crate) struct Measured {

@@ -115,6 +115,18 @@ impl Project {
 }
 
 #[test]
+fn fail_fast_stops_at_the_first_look_that_shows_a_regression() {
+    let project = Project::new();
+    let grid = GRID.replace("runs = 1", "runs = 15");
+    project.write("bench/e.toml", &format!("{DIRECT}{grid}{VARIANT}"));
+    project.commit_time("1.25");
+    let pairs = |line| project.json(line, 1)["cells"][0]["pairs"].clone();
+    assert_eq!(pairs("compare HEAD~ HEAD -e"), 15);
+    // The least n with 2^-n under 0.05 × √(n / 40).
+    assert_eq!(pairs("compare HEAD~ HEAD -e --fail-fast"), 6);
+}
+
+#[test]
 fn a_slower_commit_exits_1_and_each_revision_is_built_once() {
     let project = Project::new();
     project.commit_time("1.25");
