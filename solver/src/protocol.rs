@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 /// The version of the protocol that this build speaks.
 pub const VERSION: u32 = 1;
 
-/// Set to 1 in the environment, this makes MPI ranks give up their core while they wait. Open MPI
-/// has a setting of its own for that; MPICH's default device has none.
+/// Set to 1 in the environment of every rank, this makes MPI ranks give up their core while they
+/// wait: they sleep if all are on one Linux host, and yield otherwise.
 pub const YIELD_VARIABLE: &str = "FEMOEA_YIELD_WHEN_IDLE";
 
 /// How a solver was built.

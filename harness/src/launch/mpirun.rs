@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result, bail};
 use femoea_solver::protocol;
@@ -116,6 +117,9 @@ impl Mpirun {
     }
 }
 
+static YIELD_SETTING: LazyLock<String> =
+    LazyLock::new(|| format!("{}=1", protocol::YIELD_VARIABLE));
+
 fn open_mpi_flags<'a>(placement: &Placement<'a>) -> Vec<Vec<&'a str>> {
     // Left alone, Open MPI binds to cores at two ranks and to sockets at three.
     let binding = match (placement.binding, placement.oversubscribed) {
@@ -132,6 +136,9 @@ fn open_mpi_flags<'a>(placement: &Placement<'a>) -> Vec<Vec<&'a str>> {
         vec!["--mca", "mpi_yield_when_idle", yields],
         vec!["-x", femoea_probe::Options::VARIABLE],
     ];
+    if placement.oversubscribed {
+        flags.push(vec!["-x", &YIELD_SETTING]);
+    }
     flags.extend(placement.as_root.then(|| vec!["--allow-run-as-root"]));
     flags.extend(placement.hostfile.map(|path| vec!["--hostfile", path]));
     if placement.local {
@@ -237,6 +244,7 @@ mod tests {
         let yields =
             |ranks| flags(Flavour::Mpich, ranks, Binding::None, &[]).contains("YIELD_WHEN");
         assert!(!yields(4) && yields(5));
+        assert!(!open_mpi(4).contains("YIELD_WHEN") && open_mpi(5).contains("YIELD_WHEN_IDLE=1"));
     }
 
     #[test]

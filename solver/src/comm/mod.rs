@@ -1,6 +1,8 @@
 //! How ranks talk. The algorithms are written once, against [`Communicator`].
 
 #[cfg(feature = "mpi")]
+mod doorbell;
+#[cfg(feature = "mpi")]
 pub(crate) mod mpi;
 mod network;
 pub(crate) mod tape;

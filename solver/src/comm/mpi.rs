@@ -1,14 +1,18 @@
 //! Ranks as MPI processes.
 
 use std::io::Write;
-use std::{env, thread};
+use std::time::SystemTime;
+use std::{env, process, thread};
 
 use mpi::environment::Universe;
 use mpi::request::{self, Request, Scope};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Equivalence, Source};
+use mpi::traits::{
+    Communicator as _, CommunicatorCollectives, Destination, Equivalence, Root, Source,
+};
 
 use super::Communicator;
+use super::doorbell::Doorbell;
 use crate::{Error, Problem, Settings, Solution, protocol};
 
 /// The processes that an MPI launcher started. Dropping it finalises MPI.
@@ -19,6 +23,8 @@ pub struct MpiWorld {
     world: SimpleCommunicator,
     /// Whether ranks share cores, so that one that waits should let the others run.
     yields: bool,
+    /// Where they also share a host, a rank that waits for a message sleeps.
+    doorbell: Option<Doorbell>,
     _universe: Universe,
 }
 
@@ -34,9 +40,12 @@ impl MpiWorld {
                 SimpleCommunicator::world().abort(1);
             }
         }));
+        let world = universe.world();
+        let yields = env::var_os(protocol::YIELD_VARIABLE).is_some_and(|value| value == "1");
         Ok(Self {
-            world: universe.world(),
-            yields: env::var_os(protocol::YIELD_VARIABLE).is_some_and(|value| value == "1"),
+            doorbell: yields.then(|| doorbell(&world)).flatten(),
+            world,
+            yields,
             _universe: universe,
         })
     }
@@ -78,18 +87,27 @@ impl Communicator for MpiWorld {
     fn send(&self, peer: usize, message: &[f64]) {
         // As integers, which no library converts.
         let words = bytemuck::cast_slice::<f64, u64>(message);
-        let peer = self.world.process_at_rank(peer as i32);
-        if self.yields {
-            request::scope(|scope| yield_until(peer.immediate_send(scope, words)));
-        } else {
-            peer.send(words);
+        let process = self.world.process_at_rank(peer as i32);
+        if !self.yields {
+            return process.send(words);
         }
+        request::scope(|scope| {
+            let request = process.immediate_send(scope, words);
+            if let Some(doorbell) = &self.doorbell {
+                doorbell.ring(peer);
+            }
+            yield_until(request);
+        });
     }
 
     fn receive(&self, peer: usize, message: &mut Vec<f64>) {
         let peer = self.world.process_at_rank(peer as i32);
-        while self.yields && peer.immediate_probe().is_none() {
-            thread::yield_now();
+        // One probe may only take in a message that the next one finds.
+        while self.yields && (0..3).all(|_| peer.immediate_probe().is_none()) {
+            match &self.doorbell {
+                Some(doorbell) => _ = doorbell.wait(),
+                None => thread::yield_now(),
+            }
         }
         let (pending, status) = peer.matched_probe();
         message.resize(status.count(u64::equivalent_datatype()) as usize, 0.0);
@@ -97,12 +115,29 @@ impl Communicator for MpiWorld {
     }
 
     fn barrier(&self) {
-        if self.yields {
-            yield_until(self.world.immediate_barrier());
+        if !self.yields {
+            return self.world.barrier();
+        }
+        // Built on our own messages, since the library's barrier would poll.
+        let mut nothing = Vec::new();
+        if self.rank() == 0 {
+            (1..self.ranks()).for_each(|peer| self.receive(peer, &mut nothing));
+            (1..self.ranks()).for_each(|peer| self.send(peer, &[]));
         } else {
-            self.world.barrier();
+            self.send(0, &[]);
+            self.receive(0, &mut nothing);
         }
     }
+}
+
+/// All ranks must call this.
+fn doorbell(world: &SimpleCommunicator) -> Option<Doorbell> {
+    let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let mut launch = u64::from(process::id()) << 32 | u64::from(now.subsec_nanos());
+    world.process_at_rank(0).broadcast_into(&mut launch);
+    let on_one_host = world.split_shared(0).size() == world.size();
+    let (rank, ranks) = (world.rank() as usize, world.size() as usize);
+    on_one_host.then(|| Doorbell::new(launch, rank, ranks).ok())?
 }
 
 fn yield_until<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
