@@ -29,8 +29,9 @@ pub(crate) struct Bisection {
     pub(crate) findings: Vec<String>,
 }
 
-/// What is wrong at the bad end: a cell by its position, and a quantity unless its runs fail.
-type Symptom = (usize, Option<Metric>);
+/// What is wrong at the bad end: a cell by its position, and a quantity with its relative change
+/// unless the cell's runs fail.
+type Symptom = (usize, Option<(Metric, f64)>);
 
 pub(crate) fn bisect(session: &Session, commits: &[Commit]) -> Result<Bisection> {
     ensure!(
@@ -84,7 +85,7 @@ fn test(session: &Session, good: &Built, commit: &Commit, ends: &Comparison) -> 
             .iter()
             .filter(|finding| finding.verdict == Verdict::Regression)
         {
-            symptoms.push((index, Some(finding.metric)));
+            symptoms.push((index, Some((finding.metric, finding.change))));
             // Half the change is the line that best tells its presence from its absence.
             let size = rules.min_change.percent_mut(finding.metric);
             *size = size.min(50.0 * finding.change.abs());
@@ -111,9 +112,9 @@ fn test(session: &Session, good: &Built, commit: &Commit, ends: &Comparison) -> 
 }
 
 fn answer(comparison: &Comparison, symptoms: &[Symptom]) -> Answer {
-    let state = |&(cell, metric): &Symptom| {
+    let state = |&(cell, quantity): &Symptom| {
         let cell = &comparison.cells[cell];
-        let Some(metric) = metric else {
+        let Some((metric, at_bad_end)) = quantity else {
             return (
                 cell.pairs == 0 && cell.verdict == Verdict::Regression,
                 cell.pairs > 0,
@@ -124,7 +125,12 @@ fn answer(comparison: &Comparison, symptoms: &[Symptom]) -> Answer {
             .iter()
             .find(|finding| finding.metric == metric);
         finding.map_or((false, false), |it| {
-            (it.verdict == Verdict::Regression, it.is_cleared())
+            let ends = it.interval.map(|interval| [interval.low, interval.high]);
+            let is_unlike = ends.is_some_and(|ends| is_unlike(it.change, ends, at_bad_end));
+            (
+                it.verdict == Verdict::Regression,
+                it.is_cleared() || is_unlike,
+            )
         })
     };
     let mut states = symptoms.iter().map(state);
@@ -135,6 +141,12 @@ fn answer(comparison: &Comparison, symptoms: &[Symptom]) -> Answer {
     } else {
         Answer::Unknown
     }
+}
+
+/// Whether a change is nearer to none than to the bad end's, and its interval rules that one out.
+/// A noisy machine can show this when it cannot rule out the minimum size.
+fn is_unlike(change: f64, interval: [f64; 2], at_bad_end: f64) -> bool {
+    change / at_bad_end < 0.5 && interval.iter().all(|end| end / at_bad_end < 1.0)
 }
 
 /// The positions that the first bad commit could have, given that 0 is good and `bad` is bad.
@@ -178,6 +190,14 @@ mod tests {
         for planted in 1..=16 {
             assert_eq!(find(planted, &[]), (planted..=planted, 4));
         }
+    }
+
+    #[test]
+    fn a_wide_interval_clears_a_commit_if_it_leaves_out_the_bad_ends_change() {
+        assert!(is_unlike(0.01, [-0.2, 0.09], 0.1));
+        assert!(is_unlike(-0.01, [-0.09, 0.2], -0.1));
+        assert!(!is_unlike(0.01, [-0.02, 0.11], 0.1));
+        assert!(!is_unlike(-0.06, [-0.09, 0.01], -0.1));
     }
 
     #[test]
