@@ -126,7 +126,7 @@ fn bad_input_exits_2_before_anything_is_written() {
 fn every_shipped_experiment_is_valid_and_a_dry_run_writes_nothing() {
     let scratch = Scratch::new();
     for (name, runs) in [
-        ("lists", 150),
+        ("lists", 100),
         ("paper", 3500),
         ("quick", 48),
         ("rivals", 600),

@@ -1,6 +1,6 @@
 //! Attainment surfaces: what the best, the median and the worst of a variant's runs reach.
 
-use super::contest::{Contest, DRAWN, window, within};
+use super::contest::{Contest, DRAWN, stretched, window, within};
 use crate::charts::{Figure, Panel, Series};
 use crate::front::Points;
 use crate::indicators::attainment_surface;
@@ -40,20 +40,10 @@ pub(super) fn figure(study: &Study, contest: &Contest) -> Option<Figure> {
         "M = {}, up to {runs} runs. A line is what half of the runs reach; a band runs from what any reaches to what all reach.",
         contest.points
     ));
-    let Some(mut window) = window(&surfaces.first()?.1[1], 0.03) else {
+    let Some(window) = window(&surfaces.first()?.1[1], 0.03) else {
         return Some(figure.with(whole));
     };
-    let height = window[1][1] - window[0][1];
-    // The box must hold the other variants too, however far behind they are.
-    for (_, [_, median, _]) in &surfaces {
-        if let Some(corner) = median
-            .iter()
-            .take_while(|corner| corner[0] <= window[1][0])
-            .last()
-        {
-            window[1][1] = window[1][1].max(corner[1] + height);
-        }
-    }
+    let window = stretched(window, surfaces.iter().map(|(_, [_, median, _])| median));
 
     let close_ups = surfaces.iter().map(|(variant, [best, median, worst])| {
         let mut band = contest.staircase(&within(best, window));

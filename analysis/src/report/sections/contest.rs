@@ -145,6 +145,21 @@ pub(super) fn window(front: &Points, share: f64) -> Option<[[f64; 2]; 2]> {
         .min_by(|a, b| area(a).total_cmp(&area(b)))
 }
 
+/// The box, made tall enough for every sorted front to pass through it, be it ahead or behind.
+pub(super) fn stretched<'a>(
+    [mut low, mut high]: [[f64; 2]; 2],
+    fronts: impl Iterator<Item = &'a Points>,
+) -> [[f64; 2]; 2] {
+    let (height, right) = (high[1] - low[1], high[0]);
+    for front in fronts {
+        if let Some(last) = front.iter().take_while(|point| point[0] <= right).last() {
+            low[1] = low[1].min(last[1]);
+            high[1] = high[1].max(last[1] + height);
+        }
+    }
+    [low, high]
+}
+
 /// The part of a sorted staircase that passes through the box.
 pub(super) fn within(corners: &Points, [low, high]: [[f64; 2]; 2]) -> Points {
     let first = corners
@@ -159,4 +174,16 @@ pub(super) fn within(corners: &Points, [low, high]: [[f64; 2]; 2]) -> Points {
         Points::collect(2, corners.iter().take(end).skip(first.saturating_sub(1))),
         DRAWN,
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_close_up_reaches_fronts_ahead_of_it_and_behind_it() {
+        let fronts = [-3.0, 5.0].map(|level| Points::from_rows(&[[0.5, level], [2.0, -9.0]]));
+        let window = stretched([[0.0, 0.0], [1.0, 1.0]], fronts.iter());
+        assert_eq!(window, [[0.0, -3.0], [1.0, 6.0]]);
+    }
 }

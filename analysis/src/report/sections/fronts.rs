@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::certificates;
 use super::comparison::quartiles;
-use super::contest::{Contest, DRAWN, contests, window, within};
+use super::contest::{Contest, DRAWN, contests, stretched, window, within};
 use crate::charts::number::significant;
 use crate::charts::{Colour, Datum, Figure, Panel, Series};
 use crate::front::Points;
@@ -135,8 +135,14 @@ fn figure(study: &Study, contest: &Contest) -> Option<Figure> {
         return Some(figure.with(whole));
     };
 
+    // A stretched box would lose the narrow gap between the bounds.
+    let certificate = study.certificates.get(contest.instance);
+    let window = match certificate {
+        Some(_) => window,
+        None => stretched(window, fronts.iter().map(|(_, front)| front)),
+    };
     let mut close_up = contest.close_up(window).titled("Close-up");
-    if let Some(certificate) = study.certificates.get(contest.instance) {
+    if let Some(certificate) = certificate {
         close_up = close_up
             .titled("Close-up, with the bounds that iB&B proved")
             .with_all(bounds(contest, certificate, window));
