@@ -5,7 +5,7 @@ use std::time::SystemTime;
 use std::{env, process, thread};
 
 use mpi::environment::Universe;
-use mpi::request::{self, Request, Scope};
+use mpi::request;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{
     Communicator as _, CommunicatorCollectives, Destination, Equivalence, Root, Source,
@@ -92,11 +92,14 @@ impl Communicator for MpiWorld {
             return process.send(words);
         }
         request::scope(|scope| {
-            let request = process.immediate_send(scope, words);
+            let mut request = process.immediate_send(scope, words);
             if let Some(doorbell) = &self.doorbell {
                 doorbell.ring(peer);
             }
-            yield_until(request);
+            while let Err(unfinished) = request.test() {
+                request = unfinished;
+                thread::yield_now();
+            }
         });
     }
 
@@ -138,11 +141,4 @@ fn doorbell(world: &SimpleCommunicator) -> Option<Doorbell> {
     let on_one_host = world.split_shared(0).size() == world.size();
     let (rank, ranks) = (world.rank() as usize, world.size() as usize);
     on_one_host.then(|| Doorbell::new(launch, rank, ranks).ok())?
-}
-
-fn yield_until<'a, D: ?Sized, S: Scope<'a>>(mut request: Request<'a, D, S>) {
-    while let Err(unfinished) = request.test() {
-        request = unfinished;
-        thread::yield_now();
-    }
 }
