@@ -32,6 +32,9 @@ pub struct Manifest {
     /// The caches of the simulated runs.
     #[serde(default)]
     pub caches: Caches,
+    /// The cells whose simulated runs belong to the experiment; `None` is all of them.
+    #[serde(default)]
+    pub simulated: Option<Vec<Cell>>,
     /// Whether the report sets the paper's Table 1 beside its own, and judges the paper's claims.
     #[serde(default)]
     pub compare_with_paper: bool,
@@ -88,6 +91,7 @@ impl Manifest {
             seed: 1,
             machine: Machine::default(),
             caches: Caches::default(),
+            simulated: None,
             compare_with_paper: false,
             no_counters_because: None,
             notes: Vec::new(),

@@ -58,6 +58,8 @@ impl Results {
             for repetition in 1..=manifest.runs {
                 runs.extend(read(RunKey::timed(cell.clone(), repetition))?);
             }
+        }
+        for cell in manifest.simulated.as_ref().unwrap_or(&cells) {
             simulations.extend(read(RunKey::simulated(cell.clone()))?);
         }
         let missing = cells.len() * manifest.runs as usize - runs.len();

@@ -14,7 +14,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use femoea_analysis::results::{self, Manifest};
+use femoea_analysis::results::{self, Cell, Manifest};
 use femoea_analysis::trace::Machine;
 use femoea_solver::text;
 
@@ -135,6 +135,8 @@ impl Experiment {
         manifest.compare_with_paper = self.compare_with_paper;
         manifest.machine = self.machine.clone().unwrap_or_default();
         manifest.caches = self.simulation.caches.clone();
+        let simulated = manifest.cells().into_iter();
+        manifest.simulated = Some(simulated.filter(|cell| self.simulates(cell)).collect());
         let sequential = self.variants.iter().filter(|v| v.kept_to_one_rank);
         let names = sequential
             .map(|v| v.name.as_str())
@@ -145,6 +147,20 @@ impl Experiment {
             manifest.notes.push(note);
         }
         manifest
+    }
+
+    /// Whether `[simulation]` chooses a cell of the grid.
+    pub(crate) fn simulates(&self, cell: &Cell) -> bool {
+        fn chosen<T: PartialEq>(list: &Option<Vec<T>>, value: &T) -> bool {
+            list.as_ref().is_none_or(|list| list.contains(value))
+        }
+        let table = &self.simulation;
+        let is_solver = |variant: &Variant| variant.name == cell.variant && variant.is_solver();
+        cell.instance == *table.instance.as_ref().unwrap_or(&self.instances[0].name)
+            && self.variants.iter().any(is_solver)
+            && chosen(&table.variants, &cell.variant)
+            && chosen(&table.points, &cell.points)
+            && chosen(&table.ranks, &cell.ranks)
     }
 }
 

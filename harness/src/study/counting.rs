@@ -4,14 +4,14 @@ use anyhow::{Result, bail};
 use femoea_analysis::results::{Layout, Manifest};
 use femoea_probe::{Counters, Event, Options};
 
-use super::{Run, Site};
+use super::Site;
 use crate::experiment::{CountersChoice, Experiment};
 use crate::simulation;
 
 pub(super) struct Counting {
     /// For the timed runs.
     pub(super) probe: Options,
-    simulate: bool,
+    pub(super) simulate: bool,
     pub(super) none_because: Option<String>,
 }
 
@@ -59,25 +59,6 @@ impl Counting {
             simulate,
             none_because,
         })
-    }
-
-    /// Whether the cell of `run` is one of those for the cache simulator.
-    pub(super) fn simulates(&self, experiment: &Experiment, run: &Run) -> bool {
-        fn chosen<T: PartialEq>(list: &Option<Vec<T>>, value: &T) -> bool {
-            list.as_ref().is_none_or(|list| list.contains(value))
-        }
-        let table = &experiment.simulation;
-        let variant = &experiment.variants[run.variant];
-        let instance = table
-            .instance
-            .as_ref()
-            .unwrap_or(&experiment.instances[0].name);
-        self.simulate
-            && variant.is_solver()
-            && *instance == experiment.instances[run.instance].name
-            && chosen(&table.variants, &variant.name)
-            && chosen(&table.points, &run.points)
-            && chosen(&table.ranks, &run.ranks)
     }
 
     pub(super) fn describe(&self) -> String {

@@ -98,7 +98,7 @@ impl Study {
             .flat_map(|repetition| firsts.iter().map(move |&run| Run { repetition, ..run }));
         let simulated = firsts
             .iter()
-            .filter(|run| self.counting.simulates(&self.experiment, run));
+            .filter(|run| self.counting.simulate && self.experiment.simulates(&self.key(run).cell));
         let purpose = Purpose::CacheSimulation;
         timed
             .chain(simulated.map(|&run| Run { purpose, ..run }))

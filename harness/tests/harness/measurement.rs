@@ -15,6 +15,24 @@ fn has_two_cores() -> bool {
 }
 
 #[test]
+fn a_cell_taken_out_of_the_simulation_leaves_the_report_and_comes_back_without_a_run() {
+    if !need("valgrind", installed("valgrind").is_some()) {
+        return;
+    }
+    let scratch = Scratch::new();
+    let simulated = |ranks: &str| {
+        let grid = "ranks = [1, 2]\nlauncher = 'threads'\ncounters = 'simulated'";
+        let table = format!("simulation = {{ ranks = {ranks}, caches.outer = ['l2'] }}");
+        scratch.run(&format!("{SMALL}{grid}\n{table}\n{SHORT}"), &[], 0);
+        Results::load(&scratch.path("out")).unwrap().simulations
+    };
+    let both = simulated("[1, 2]");
+    assert_eq!(both.len(), 2);
+    assert_eq!(simulated("[2]"), both[1..]);
+    assert_eq!(simulated("[1, 2]"), both);
+}
+
+#[test]
 fn a_simulated_run_does_the_timed_runs_work_and_gives_each_rank_its_misses() {
     if !need("valgrind", installed("valgrind").is_some()) {
         return;
