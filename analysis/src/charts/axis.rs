@@ -63,7 +63,7 @@ impl Axis {
     }
 
     /// Puts ticks at these values only, and widens the range to hold them.
-    pub fn ticks_at(mut self, values: impl IntoIterator<Item = f64>) -> Self {
+    pub(crate) fn ticks_at(mut self, values: impl IntoIterator<Item = f64>) -> Self {
         let ticks: Vec<_> = values
             .into_iter()
             .map(|value| (value, value.to_string()))
@@ -80,7 +80,7 @@ impl Axis {
     }
 
     /// Runs the axis from right to left, or from the top down.
-    pub fn reversed(mut self) -> Self {
+    pub(crate) fn reversed(mut self) -> Self {
         self.reversed = true;
         self
     }

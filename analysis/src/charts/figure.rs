@@ -140,7 +140,7 @@ impl Figure {
     }
 
     /// Gives every panel the same vertical range.
-    pub fn shared_y(self) -> Self {
+    pub(crate) fn shared_y(self) -> Self {
         Self {
             shared_y: true,
             ..self
@@ -148,7 +148,7 @@ impl Figure {
     }
 
     /// Adds a key for [`Colour::ramp`](super::Colour::ramp), whose ends stand for `low` and `high`.
-    pub fn colour_bar(self, label: impl Into<String>, low: f64, high: f64) -> Self {
+    pub(crate) fn colour_bar(self, label: impl Into<String>, low: f64, high: f64) -> Self {
         Self {
             colour_bar: Some((label.into(), low, high)),
             ..self

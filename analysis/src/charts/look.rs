@@ -75,11 +75,11 @@ pub(crate) const RAMP: [Colour; 5] = [
 
 impl Colour {
     /// Text, and marks that belong to no series.
-    pub const INK: Self = Self(0x1f, 0x29, 0x33);
+    pub(crate) const INK: Self = Self(0x1f, 0x29, 0x33);
     /// Secondary text and guide lines.
-    pub const GREY: Self = Self(0x61, 0x6e, 0x7c);
+    pub(crate) const GREY: Self = Self(0x61, 0x6e, 0x7c);
     /// Background marks.
-    pub const SILVER: Self = Self(0xc4, 0xcb, 0xd3);
+    pub(crate) const SILVER: Self = Self(0xc4, 0xcb, 0xd3);
     pub(super) const GRID: Self = Self(0xe9, 0xec, 0xf0);
     pub(super) const WHITE: Self = Self(0xff, 0xff, 0xff);
 
@@ -89,14 +89,14 @@ impl Colour {
     }
 
     /// A colour for a magnitude, from yellow at 0 to dark violet at 1.
-    pub fn ramp(fraction: f64) -> Self {
+    pub(crate) fn ramp(fraction: f64) -> Self {
         let position = fraction.clamp(0.0, 1.0) * (RAMP.len() - 1) as f64;
         let stop = (position as usize).min(RAMP.len() - 2);
         RAMP[stop].towards(RAMP[stop + 1], position - stop as f64)
     }
 
     /// A lighter tint, for areas behind other marks.
-    pub fn pale(self) -> Self {
+    pub(crate) fn pale(self) -> Self {
         self.towards(Self::WHITE, 0.5)
     }
 

@@ -119,18 +119,6 @@ impl Points {
         }
         kept
     }
-
-    /// For each point, whether no other dominates it. Equal points do not dominate each other.
-    pub fn non_dominated_mask(&self) -> Vec<bool> {
-        let kept = self.non_dominated();
-        let kept: Vec<&[f64]> = kept.iter().collect();
-        self.iter()
-            .map(|point| {
-                kept.binary_search_by(|other| lexicographic(other, point))
-                    .is_ok()
-            })
-            .collect()
-    }
 }
 
 fn lexicographic(a: &[f64], b: &[f64]) -> Ordering {

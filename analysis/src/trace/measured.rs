@@ -7,24 +7,23 @@ use super::NS_PER_S;
 /// The wall time in one procedure, without the procedures inside it, over all its call paths.
 /// Each vector has a value a rank. The times mean little if ranks shared cores.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct MeasuredProcedure {
+pub(crate) struct MeasuredProcedure {
     /// The procedure.
-    pub name: String,
+    pub(crate) name: String,
     /// Outside communication.
-    pub computing_s: Vec<f64>,
+    pub(crate) computing_s: Vec<f64>,
     /// Communicating or waiting.
-    pub communication_s: Vec<f64>,
+    pub(crate) communication_s: Vec<f64>,
     /// Calls on all ranks.
-    pub calls: u64,
+    pub(crate) calls: u64,
     /// The times of those calls, with the procedures inside.
-    pub call_times: CallTimes,
+    pub(crate) call_times: CallTimes,
     /// Events on all ranks, for each event that was counted in it.
-    pub counts: Vec<(Event, u64)>,
+    pub(crate) counts: Vec<(Event, u64)>,
 }
 
 /// The procedures of a profile, in order of first appearance.
-pub fn measured_procedures(profile: &Profile) -> Vec<MeasuredProcedure> {
+pub(crate) fn measured_procedures(profile: &Profile) -> Vec<MeasuredProcedure> {
     let events = counted_events(profile);
     let procedure = |(name, regions): (&str, Vec<(usize, &Region)>)| {
         let by_rank = |nanoseconds: fn(&Region) -> u64| {

@@ -5,7 +5,7 @@ use femoea_analysis::indicators::{attainment_surface, epsilon, hypervolume, igd,
 use femoea_analysis::stats;
 use proptest::prelude::*;
 
-use crate::support::{assert_close, seeded};
+use crate::support::{assert_close, non_dominated_mask, seeded};
 
 const A: [[f64; 2]; 3] = [[1.0, 4.0], [2.0, 2.0], [4.0, 1.0]];
 const UNEVEN: [[f64; 2]; 3] = [[0.0, 4.0], [1.0, 3.0], [4.0, 0.0]];
@@ -68,10 +68,7 @@ fn a_point_with_nan_is_never_non_dominated() {
     for nan in [f64::NAN, -f64::NAN] {
         let points =
             Points::from_rows(&[[nan, 0.0], [1.0, 2.0], [0.0, nan], [1.0, 2.0], [2.0, 2.0]]);
-        assert_eq!(
-            points.non_dominated_mask(),
-            [false, true, false, true, false]
-        );
+        assert_eq!(points.non_dominated(), Points::from_rows(&[[1.0, 2.0]]));
         assert_eq!(hypervolume(&points, &[3.0, 3.0]), 2.0);
     }
 }
@@ -172,7 +169,7 @@ proptest! {
     #[test]
     fn dominance_agrees_with_comparing_all_pairs(points in (1..=4_usize).prop_flat_map(|d| grid(d, 5, 40))) {
         let expected: Vec<bool> = points.iter().map(|p| !points.iter().any(|q| q != p && covers(q, p))).collect();
-        prop_assert_eq!(points.non_dominated_mask(), expected);
+        prop_assert_eq!(non_dominated_mask(&points), expected);
     }
 
     #[test]

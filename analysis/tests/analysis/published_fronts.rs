@@ -8,7 +8,7 @@ use femoea_analysis::front::{
 };
 use femoea_analysis::indicators::{attainment_surface, epsilon, hypervolume, igd};
 
-use crate::support::{assert_close, test_data};
+use crate::support::{assert_close, non_dominated_mask, test_data};
 
 #[test]
 fn every_listed_value_of_a_quantity_that_we_compute_is_met() {
@@ -108,7 +108,7 @@ impl Row<'_> {
             "point count" => self.expect(|set| Some(set.len() as f64)),
             "nondominated mask" => {
                 let expected: Vec<bool> = self.value.split(' ').map(|bit| bit == "1").collect();
-                assert_eq!(self.sets()[0].non_dominated_mask(), expected);
+                assert_eq!(non_dominated_mask(&self.sets()[0]), expected);
             }
             "shape" | "reference set" => assert_eq!(self.shape(), self.value),
             "read" => assert!(matches!(

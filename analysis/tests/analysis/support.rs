@@ -3,6 +3,8 @@
 use std::env;
 use std::path::PathBuf;
 
+use femoea_analysis::front::Points;
+
 /// The path in an environment variable. Without it a test is skipped, except in CI.
 fn required(variable: &str) -> Option<PathBuf> {
     let path = env::var_os(variable).map(PathBuf::from);
@@ -31,6 +33,13 @@ pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
         failure_persistence: None,
         ..Default::default()
     }
+}
+
+/// For each point, whether `Points::non_dominated` keeps it or its equal.
+pub(crate) fn non_dominated_mask(points: &Points) -> Vec<bool> {
+    let kept = points.non_dominated();
+    let is_kept = |point| kept.iter().any(|other| other == point);
+    points.iter().map(is_kept).collect()
 }
 
 #[track_caller]
