@@ -13,3 +13,4 @@ pub mod results;
 pub mod stats;
 mod tables;
 pub mod trace;
+mod words;

@@ -1,15 +1,16 @@
 //! Numbers and lists as they stand in sentences.
 
-use crate::charts::number::significant;
+use crate::charts::number::{grouped, significant};
 use crate::results::Cell;
 
 /// `1 run`, `2 runs`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{ending}", grouped(count))
 }
 
 /// An efficiency or a factor: two decimals, or two digits if it is small.
-pub(super) fn ratio(value: f64) -> String {
+pub(crate) fn ratio(value: f64) -> String {
     if value.abs() >= 0.095 {
         format!("{value:.2}")
     } else {
@@ -18,7 +19,7 @@ pub(super) fn ratio(value: f64) -> String {
 }
 
 /// A share as a percentage. It is rounded to 0 or to 100 only if it is exactly that.
-pub(super) fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     let percent = 100.0 * share;
     let digits = match percent {
         99.5..100.0 => format!("{:.3}", (percent * 1000.0).floor() / 1000.0),
@@ -28,7 +29,7 @@ pub(super) fn percent(share: f64) -> String {
 }
 
 /// `a`, `a and b`, `a, b and c`.
-pub(super) fn listed(items: impl IntoIterator<Item: ToString>) -> String {
+pub(crate) fn listed(items: impl IntoIterator<Item: ToString>) -> String {
     let mut items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
     let last = items.pop().unwrap_or_default();
     if items.is_empty() {
@@ -39,7 +40,7 @@ pub(super) fn listed(items: impl IntoIterator<Item: ToString>) -> String {
 }
 
 /// Which variant, instance and M a cell belongs to.
-pub(super) fn setting(cell: &Cell) -> String {
+pub(crate) fn setting(cell: &Cell) -> String {
     format!(
         "“{}” on {}, M = {}",
         cell.variant, cell.instance, cell.points
@@ -47,7 +48,7 @@ pub(super) fn setting(cell: &Cell) -> String {
 }
 
 /// `text` with a capital first letter.
-pub(super) fn capitalised(text: &str) -> String {
+pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters
         .next()

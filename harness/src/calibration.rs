@@ -112,7 +112,7 @@ pub(crate) fn machine(experiment: &Experiment, target: &Target) -> (Machine, Str
         ),
         None => (
             Machine::default(),
-            "The link for projections is assumed; `femoea doctor --calibrate` measures it."
+            "The link for projections is assumed; “femoea doctor --calibrate” measures it."
                 .to_owned(),
         ),
     }

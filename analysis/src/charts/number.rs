@@ -46,12 +46,22 @@ pub(crate) fn prefix(value: f64) -> (f64, &'static str) {
         .unwrap_or((1.0, ""))
 }
 
+/// A whole number, with commas between thousands from five digits on.
+pub(crate) fn grouped(value: usize) -> String {
+    if value < 10_000 {
+        return value.to_string();
+    }
+    let digits = value.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev();
+    Vec::from_iter(groups.map(String::from_utf8_lossy)).join(",")
+}
+
 /// A count in words, as in `1.25 million`, where an `M` would read as the number of points.
 pub(crate) fn count(value: f64) -> String {
     let mut names = [(1e9, "billion"), (1e6, "million")].into_iter();
     match names.find(|(size, _)| value.abs() >= size * 0.9995) {
         Some((size, name)) => format!("{} {name}", significant(value / size, 3)),
-        None => format!("{value:.0}"),
+        None => grouped(value.round() as usize),
     }
 }
 
@@ -64,6 +74,12 @@ mod tests {
         assert_eq!(significant(9.996, 3), "10.0");
         assert_eq!(duration(0.99996), "1.00 s");
         assert_eq!(count(999_999.0), "1.00 million");
+    }
+
+    #[test]
+    fn long_whole_numbers_are_grouped() {
+        let shown = [0, 9999, 10_000, 352_529, 8_680_000].map(grouped);
+        assert_eq!(shown, ["0", "9999", "10,000", "352,529", "8,680,000"]);
     }
 
     #[test]

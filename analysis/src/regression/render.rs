@@ -6,6 +6,7 @@ use super::{CellVerdict, Comparison, Count, Finding, Metric, Reason, Verdict};
 use crate::charts::number::{duration, significant};
 use crate::results::{Cell, Timing};
 use crate::tables::{Caveat, Entry, Table, markdown_text};
+use crate::words::counted;
 
 const FORMAT: u32 = 1;
 /// The regressions or improvements that the opening lines spell out.
@@ -83,7 +84,7 @@ impl Comparison {
         let mut lines: Vec<String> = deciding.map(headline).collect();
         if lines.len() > HEADLINES {
             let more = lines.split_off(HEADLINES).len();
-            lines.push(format!("And {more} more cell(s)."));
+            lines.push(format!("And {}.", counted(more, "more cell")));
         }
         if self.verdict == Verdict::Inconclusive {
             lines.push(match self.cells.iter().all(CellVerdict::is_cleared) {
@@ -141,9 +142,12 @@ impl Comparison {
             }
             for (side, failures) in [("base", &cell.base_failures), ("new", &cell.new_failures)] {
                 if let Some(last) = &failures.last {
-                    let (name, runs) = (cell_name(&cell.cell), failures.runs);
+                    let (name, runs) = (
+                        cell_name(&cell.cell),
+                        counted(failures.runs, &format!("{side} run")),
+                    );
                     table.note(format!(
-                        "{name}: {runs} {side} run(s) failed and are left out; the last: {last}"
+                        "{name}: left out {runs} that failed; the last: {last}"
                     ));
                 }
             }
@@ -236,7 +240,10 @@ fn headline(cell: &CellVerdict) -> String {
         .any(|it| it.reason == Some(Reason::TooFewRuns))
         && cell.verdict == Verdict::Inconclusive
     {
-        phrases = vec![format!("too few runs, with {} pair(s)", cell.pairs)];
+        phrases = vec![format!(
+            "too few runs, with {}",
+            counted(cell.pairs, "pair")
+        )];
     } else if phrases.is_empty() {
         let last = cell
             .base_failures

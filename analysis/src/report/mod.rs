@@ -17,7 +17,6 @@ mod section;
 mod sections;
 pub(crate) mod study;
 mod table1;
-mod words;
 
 use std::fmt;
 use std::path::{Path, PathBuf};

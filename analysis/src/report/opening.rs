@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::study::{Study, Timing};
-use super::words::{counted, listed};
 use crate::results::{Clock, Record, Status};
+use crate::words::{counted, listed};
 
 /// Beyond this many, unusable files are only counted.
 const FAULTS_SHOWN: usize = 3;
@@ -96,7 +96,7 @@ fn warnings(study: &Study) -> Vec<String> {
     }
     if results.missing > 0 {
         warnings.push(format!(
-            "The grid lacks {}; `femoea run` makes what is missing.",
+            "The grid lacks {}; “femoea run” makes what is missing.",
             counted(results.missing, "run")
         ));
     }

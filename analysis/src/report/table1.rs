@@ -1,10 +1,10 @@
 //! Table 1 in the paper's layout: a row for each P, and a group of columns for each M.
 
 use super::study::{Average, Study, Timing};
-use super::words::{counted, ratio};
 use crate::charts::number::{duration, significant};
 use crate::results::Variant;
 use crate::tables::{Caveat, Entry, Table};
+use crate::words::{counted, ratio};
 
 /// The paper prints its hypervolumes with this many digits.
 pub(super) const HYPERVOLUME_DIGITS: usize = 7;

@@ -75,7 +75,7 @@ fn a_gather_has_the_factors_waits_and_critical_path_of_its_diagram() {
     assert!((factors.efficiency() - 9.0 / 20.0).abs() < 1e-15);
     assert_eq!(
         limit(&factors, &run, None),
-        "P = 2 is limited most by serialisation (0.75): ranks spend 10 % of the run waiting for one another in select, longest for rank 1."
+        "P = 2 is limited most by serialisation (0.75): ranks spend 10\u{a0}% of the run waiting for one another in select, longest for rank 1."
     );
 }
 
@@ -131,7 +131,7 @@ fn the_sentence_names_the_smallest_factor_and_its_procedure() {
         ),
         (
             sentence([0, 0], Some(9000), 20, None),
-            "transfer (0.50): messages under way take 50 % of the run, most of all in share.",
+            "transfer (0.50): messages under way take 50\u{a0}% of the run, most of all in share.",
         ),
         (
             sentence([0, 0], None, 20, Some(20.0)),
@@ -143,7 +143,7 @@ fn the_sentence_names_the_smallest_factor_and_its_procedure() {
         ),
         (
             sentence([0, 0], None, 40, None),
-            "no factor is below 0.95. Together the ranks compute 50 % less than one rank does alone.",
+            "no factor is below 0.95. Together the ranks compute 50\u{a0}% less than one rank does alone.",
         ),
     ];
     for (sentence, ending) in cases {

@@ -6,6 +6,7 @@ use super::{Key, Track};
 use crate::regression::Verdict;
 use crate::regression::render::{caveat, cell_name, with_reason};
 use crate::tables::{Entry, Table};
+use crate::words::counted;
 
 impl Track {
     pub(super) fn title(&self) -> String {
@@ -19,9 +20,9 @@ impl Track {
             settings,
             ..
         } = &self.key;
-        let measured = self.commits.len() - self.skipped.len();
+        let measured = counted(self.commits.len() - self.skipped.len(), "commit");
         format!(
-            "{measured} commit(s) measured on {hardware} ({}), each in pairs with {baseline:.7}; settings {settings}.",
+            "{measured} measured on {hardware} ({}), each in pairs with {baseline:.7}; settings {settings}.",
             self.launcher
         )
     }
@@ -40,7 +41,8 @@ impl Track {
         let found = match (commits(Verdict::Regression), commits(Verdict::Improvement)) {
             (0, 0) => "No change point was found.".to_owned(),
             (worse, better) => {
-                format!("{worse} commit(s) made a quantity worse, and {better} made one better.")
+                let worse = counted(worse, "commit");
+                format!("{worse} made a quantity worse, and {better} made one better.")
             }
         };
         let caution = " There are too few runs to show every step; record again with more --pairs.";

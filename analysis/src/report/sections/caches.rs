@@ -8,8 +8,8 @@ use crate::charts::number::count;
 use crate::charts::{Axis, Datum, Figure, Panel, Provenance, Series};
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::{CellAverage, Study, Timing};
-use crate::report::words::{capitalised, percent, setting};
 use crate::tables::{Entry, Table};
+use crate::words::{capitalised, percent, setting};
 
 pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("fig3", "Cache misses");

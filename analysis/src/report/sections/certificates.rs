@@ -4,10 +4,10 @@ use crate::charts::number::{duration, significant};
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::{Run, Study};
 use crate::report::table1::HYPERVOLUME_DIGITS;
-use crate::report::words::{counted, percent};
 use crate::results::Certificate;
 use crate::stats::{median, quantile};
 use crate::tables::{Entry, Table};
+use crate::words::{counted, percent};
 
 /// How some runs stand against their certificates.
 #[derive(Default)]

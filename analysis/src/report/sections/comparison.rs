@@ -9,9 +9,9 @@ use crate::charts::number::{count, duration, significant};
 use crate::report::section::{Block, Picker, Section};
 use crate::report::study::fronts::REFERENCE_SET;
 use crate::report::study::{Study, Timing};
-use crate::report::words::counted;
 use crate::stats::{median, quantile};
 use crate::tables::{Caveat, Entry, Table};
+use crate::words::counted;
 
 pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("comparison", "Variants");

@@ -8,8 +8,8 @@ use crate::charts::number::duration;
 use crate::charts::{Axis, Colour, Datum, Figure, Panel, Series};
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::{Study, Timing};
-use crate::report::words::{listed, ratio};
 use crate::results::Variant;
+use crate::words::{listed, ratio};
 
 pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("efficiency", "Efficiency");

@@ -4,9 +4,9 @@ use super::ranks_axis;
 use crate::charts::{Axis, Colour, Datum, Figure, Panel, Provenance, Series};
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::{CellAverage, Study};
-use crate::report::words::{ratio, setting};
 use crate::tables::{Entry, Table};
 use crate::trace::{Factors, limit};
+use crate::words::{ratio, setting};
 
 /// A cell with its factors, and how its instructions were counted.
 pub(super) struct Split<'s> {

@@ -7,10 +7,10 @@ use crate::charts::number::duration;
 use crate::charts::{Axis, Colour, Datum, Figure, Panel, Provenance, Series};
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::Study;
-use crate::report::words::percent;
 use crate::results::Variant;
 use crate::tables::{Entry, Table};
 use crate::trace::{Fit, FittedCell, Sample, fit_procedures};
+use crate::words::percent;
 
 pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("model", "Model");

@@ -8,9 +8,9 @@ use crate::charts::Provenance;
 use crate::charts::number::duration;
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::{CellAverage, Procedure, Study};
-use crate::report::words::{percent, setting};
 use crate::stats::mean;
 use crate::tables::{Entry, Table};
+use crate::words::{percent, setting};
 
 pub(super) fn section(study: &Study) -> Section {
     let mut section = Section::new("inside", "Inside a cell");

@@ -11,9 +11,9 @@ use crate::charts::number::significant;
 use crate::charts::{Axis, Colour, Figure, Panel, Provenance, Series};
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::{CellAverage, Study};
-use crate::report::words::{ratio, setting};
 use crate::results::Variant;
 use crate::tables::{Entry, Table};
+use crate::words::{ratio, setting};
 
 type Part = (&'static str, fn(&Split) -> Option<(f64, Provenance)>);
 

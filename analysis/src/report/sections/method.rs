@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use crate::charts::number::significant;
 use crate::report::section::{Block, Section};
 use crate::report::study::{Study, Timing};
-use crate::report::words::{counted, listed};
 use crate::results::{Conditions, Status};
 use crate::tables::{Entry, Table};
+use crate::words::{counted, listed};
 
 /// Beyond this many, failed runs are listed in `runs.csv` only.
 const FAILURES_SHOWN: usize = 20;

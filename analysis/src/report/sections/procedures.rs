@@ -6,8 +6,8 @@ use super::rank_bars::{BarPanel, RankBars};
 use crate::charts::{Axis, Colour, Figure, Panel};
 use crate::report::section::{Block, Picker, Section, View};
 use crate::report::study::{CellAverage, Procedure, Study};
-use crate::report::words::{percent, setting};
 use crate::results::safe_name;
+use crate::words::{percent, setting};
 
 /// The procedure of the paper's Fig. 4.
 const PAPER_PROCEDURE: &str = "select_population";

@@ -7,8 +7,8 @@ use crate::charts::number::{duration, significant, time_unit};
 use crate::charts::{Axis, Colour, Figure, Panel, Provenance, Series, Tile};
 use crate::report::section::Block;
 use crate::report::study::{CellAverage, Study};
-use crate::report::words::{percent, setting};
 use crate::trace::{Activity, Span, Timeline, Traffic, traffic};
+use crate::words::{percent, setting};
 
 /// A timeline shows about this many stretches of computing on a rank, and on all ranks.
 const SPANS_A_RANK: usize = 45;

@@ -5,8 +5,8 @@ use crate::charts::number::significant;
 use crate::report::sections::certificates::Audit;
 use crate::report::study::{Row, Study};
 use crate::report::table1::HYPERVOLUME_DIGITS;
-use crate::report::words::{counted, percent};
 use crate::results::Variant;
+use crate::words::{counted, percent};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Verdict {

@@ -14,9 +14,9 @@ use crate::charts::{Axis, Datum, Figure, Panel, Series};
 use crate::report::section::{Block, Section};
 use crate::report::study::{Average, Study};
 use crate::report::table1::HYPERVOLUME_DIGITS;
-use crate::report::words::{capitalised, listed, ratio};
 use crate::results::Variant;
 use crate::tables::{Entry, Table};
+use crate::words::{capitalised, listed, ratio};
 use claims::Verdict;
 
 const CITATION: &str = "A. G. Arrondo, J. L. Redondo, J. Fernández and P. M. Ortigosa, “Parallelization of a \

@@ -7,7 +7,7 @@ use crate::charts::number::count;
 use crate::report::sections::caches::misses;
 use crate::report::sections::procedures::{is_selection, selection_by_rank};
 use crate::report::study::{CellAverage, Row};
-use crate::report::words::{counted, listed, percent, ratio};
+use crate::words::{counted, listed, percent, ratio};
 
 impl<'s> Judge<'s> {
     /// The parallel rows that have an efficiency.

@@ -2,9 +2,10 @@
 
 use super::TABLE_1;
 use super::claims::{Judge, Judgement, trend};
+use crate::charts::number::grouped;
 use crate::report::sections::certificates::Audit;
 use crate::report::study::Average;
-use crate::report::words::{counted, percent};
+use crate::words::{counted, percent};
 
 /// The largest relative difference between a parallel and the sequential hypervolume in the paper.
 pub(super) fn largest_published_difference() -> f64 {
@@ -35,7 +36,8 @@ pub(super) fn in_boxes(audit: &Audit) -> Judgement {
         audit.contained == audit.points,
         format!(
             "{} of {} points do, or {share}.",
-            audit.contained, audit.points
+            grouped(audit.contained),
+            grouped(audit.points)
         ),
     ))
 }
