@@ -4,10 +4,12 @@ use std::collections::BTreeSet;
 
 use super::study::{Study, Timing};
 use crate::results::{Clock, Record, Status};
-use crate::words::{counted, listed};
+use crate::words::{counted, listed, percent};
 
 /// Beyond this many, unusable files are only counted.
 const FAULTS_SHOWN: usize = 3;
+/// A hypervisor that withholds more than this share of the time shows in an efficiency's digits.
+const TOLERABLE_THEFT: f64 = 0.02;
 
 /// The head of the page.
 #[derive(serde::Serialize)]
@@ -139,9 +141,17 @@ fn warnings(study: &Study) -> Vec<String> {
             "In {} at P = 1, runs lasted up to {worst:.2} times as long as they computed: the machine was \
              busy, or the program waited. Measured times include that.{}",
             counted(stretched.len(), "cell"),
-if projects { " Projected efficiencies take the computing time as T(1)." } else { "" }
+            if projects { " Projected efficiencies take the computing time as T(1)." } else { "" }
         )
     }));
+
+    if let Some((share, _)) = study.stolen().filter(|(share, _)| *share > TOLERABLE_THEFT) {
+        warnings.push(format!(
+            "The hypervisor withheld {} of the processor time that the runs asked for. That \
+             lengthens measured times, and can lengthen projected ones.",
+            percent(share)
+        ));
+    }
 
     let of_runs = study.runs.iter().flat_map(|run| &run.faults);
     let faults: Vec<_> = results

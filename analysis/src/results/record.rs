@@ -152,6 +152,9 @@ pub struct Record {
     /// Who took that time.
     #[serde(default)]
     pub clock: Clock,
+    /// The share of processor time that a hypervisor withheld from the harness's host during the
+    /// run's launch, where that is known.
+    pub stolen: Option<f64>,
     /// Its evaluations of the objectives, if the program counted them.
     pub evaluations: Option<u64>,
     /// Whether it left a `front.csv`.
@@ -202,6 +205,7 @@ impl Record {
             status,
             time_s: None,
             clock: Clock::Inside,
+            stolen: None,
             evaluations: None,
             has_front: false,
             objectives: Vec::new(),

@@ -1,6 +1,7 @@
 //! What this machine is, and what is installed on it.
 
 mod cores;
+mod steal;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -9,6 +10,7 @@ use femoea_analysis::results::Host;
 use rustix::fs::{Access, access};
 
 pub(crate) use cores::usable_cores;
+pub(crate) use steal::Ticks;
 
 pub(crate) fn describe() -> Host {
     let mut host = Host::default();

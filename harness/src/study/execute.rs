@@ -5,6 +5,7 @@ use femoea_analysis::results::Record;
 
 use super::progress::Progress;
 use super::{Run, Store, Study, plan};
+use crate::host::Ticks;
 use crate::interrupt;
 use crate::launch::{Runner, Task};
 
@@ -48,7 +49,9 @@ fn launch_once(
         store.announce(&records)?;
     }
 
+    let start = Ticks::now();
     let outcomes = runner.launch(&batch, &tasks, &mut |done| progress.show(&runs[..done]))?;
+    let stolen = start.and_then(|start| Ticks::now()?.stolen_since(start));
 
     if let Err(changed) = study.ensure_unchanged(runs) {
         store.conclude()?;
@@ -57,7 +60,8 @@ fn launch_once(
     // A run that met a full disk has not failed, and one that missed the error has not succeeded.
     store.ensure_space()?;
     let ended = outcomes.len();
-    for ((run, record), outcome) in runs.iter().zip(records).zip(outcomes) {
+    for ((run, mut record), outcome) in runs.iter().zip(records).zip(outcomes) {
+        record.stolen = stolen;
         progress.count(run, &record.key, &outcome);
         store.record(record, outcome)?;
     }

@@ -7,7 +7,7 @@ use crate::report::section::{Block, Section};
 use crate::report::study::{Study, Timing};
 use crate::results::{Conditions, Status};
 use crate::tables::{Entry, Table};
-use crate::words::{counted, listed};
+use crate::words::{counted, listed, percent};
 
 /// Beyond this many, failed runs are listed in `runs.csv` only.
 const FAILURES_SHOWN: usize = 20;
@@ -119,6 +119,10 @@ fn conditions(study: &Study) -> Table {
         if !values.is_empty() {
             table.row([name.to_owned(), Vec::from_iter(values).join("; ")].map(Entry::words));
         }
+    }
+    if let Some((share, worst)) = study.stolen() {
+        let value = format!("{}; {} in the worst launch", percent(share), percent(worst));
+        table.row(["Time withheld by a hypervisor", &value].map(Entry::words));
     }
     table
 }

@@ -226,6 +226,16 @@ impl<'a> Study<'a> {
         Some(split.unwrap_or((factors, None)))
     }
 
+    /// The share of processor time that a hypervisor withheld: over all runs, and at worst.
+    pub(super) fn stolen(&self) -> Option<(f64, f64)> {
+        let runs = self.results.runs.iter();
+        let known = runs.filter_map(|run| run.stolen.zip(run.time_s));
+        let worst = known.clone().map(|(share, _)| share).reduce(f64::max)?;
+        let time: f64 = known.clone().map(|(_, time)| time).sum();
+        let stolen: f64 = known.map(|(share, time)| share * time).sum();
+        (time > 0.0).then(|| (stolen / time, worst))
+    }
+
     /// The kinds of cache miss that some cell has a count of, nearest to the core first.
     pub(super) fn miss_events(&self) -> Vec<Event> {
         let counted = |event: &Event| {

@@ -34,6 +34,7 @@ pub(crate) fn runs(runs: &[Run]) -> PolarsResult<DataFrame> {
         .real("gap_over_limit", |run| run.gap_over_limit)
         .count("peak_memory_bytes", |run| run.peak_memory_bytes)
         .text("failure", |run| run.record.failure.as_ref())
+        .real("stolen", |run| run.record.stolen)
         .frame()
 }
 

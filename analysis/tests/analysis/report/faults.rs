@@ -27,6 +27,22 @@ fn a_folder_without_any_run_gets_empty_tables() {
 }
 
 #[test]
+fn time_that_a_hypervisor_withheld_is_weighted_by_the_runs_and_warned_of() {
+    let report = |share: f64| {
+        Report::of(&manifest(&["v"], &["a"], &[2], &[1], 3), |run| {
+            let runs = [(1.0, Some(share)), (3.0, Some(0.0)), (9.0, None)];
+            let (time, stolen) = runs[run.record.key.repetition as usize - 1];
+            (run.record.time_s, run.record.stolen) = (Some(time), stolen);
+        })
+    };
+    let (noisy, quiet) = (report(0.4), report(0.04));
+    noisy.assert_says("index.html", "The hypervisor withheld 10 %");
+    quiet.assert_says("index.html", "1.0 %; 4.0 % in the worst launch");
+    assert_eq!(quiet.summary.warnings, [""; 0]);
+    assert_close(&noisy.rows("runs.csv")[0]["stolen"], 0.4);
+}
+
+#[test]
 fn a_damaged_file_costs_only_the_values_that_it_held() {
     let dir = stored(&manifest(&["v"], &["a", "b"], &[3], &[4], 1), |run| {
         run.trace = Some(tree_selection(4, 1, 1000, 1000));
