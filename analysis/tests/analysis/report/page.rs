@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::process::Command;
 
 use super::names::{HOSTILE, INSTANCE, PROCEDURE};
-use super::output_of;
+use super::synthetic::manifest;
+use super::{Report, output_of};
 
 /// What `reader.js` saw.
 #[derive(serde::Deserialize)]
@@ -102,4 +103,17 @@ fn a_reader_can_pick_every_view_and_see_values_on_hover_offline() {
         Some("Rank 0, improve_population\n64 ms, measured")
     );
     assert_eq!(tips[2], None);
+}
+
+#[test]
+fn a_table_as_wide_as_the_papers_needs_no_scrolling() {
+    let grid = manifest(&["v"], &["a"], &[400, 800, 1600, 3200, 6400], &[1, 2], 2);
+    let report = Report::of(&grid, |run| {
+        let hypervolume = 363.0 + 1e-4 * f64::from(run.record.key.repetition);
+        run.front = vec![vec![-hypervolume, -1.0], vec![0.0, 0.0]];
+    });
+    report.assert_says("index.html", "0.000071");
+    if let Some(seen) = browse(&report.text("index.html")) {
+        assert_eq!(seen.faults, [""; 0]);
+    }
 }
