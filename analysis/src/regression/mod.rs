@@ -22,6 +22,7 @@ mod comparison;
 mod evidence;
 mod explanation;
 mod finding;
+mod headlines;
 pub mod history;
 mod readings;
 mod render;

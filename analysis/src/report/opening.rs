@@ -153,6 +153,14 @@ fn warnings(study: &Study) -> Vec<String> {
         ));
     }
 
+    let simulated = results
+        .simulations
+        .iter()
+        .any(|run| run.status == Status::Ok);
+    if let Some(reason) = study.why_no_measured_misses().filter(|_| simulated) {
+        warnings.push(format!("Counters of {reason}, so misses are simulated."));
+    }
+
     let of_runs = study.runs.iter().flat_map(|run| &run.faults);
     let faults: Vec<_> = results
         .damaged

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{Key, Track};
 use crate::regression::Verdict;
-use crate::regression::render::{caveat, cell_name, with_reason};
+use crate::regression::headlines::{cell_name, with_reason};
+use crate::regression::render::caveat;
 use crate::tables::{Entry, Table};
 use crate::words::counted;
 

@@ -2,7 +2,7 @@
 
 use femoea_probe::Event;
 
-use super::efficiency::points_colour;
+use super::looks::points_colour;
 use super::ranks_axis;
 use crate::charts::number::count;
 use crate::charts::{Axis, Datum, Figure, Panel, Provenance, Series};
@@ -58,8 +58,8 @@ pub(super) fn section(study: &Study) -> Section {
         }
     }
     section.text(
-        "The misses of all ranks together while they compute, as in the paper's Fig. 3. Start-up \
-         and waiting are left out.",
+        "The misses of all ranks together while they compute, drawn as in the paper's Fig. 3. \
+         Start-up and waiting are left out.",
     );
     section.gallery(&[Picker::Variant, Picker::Instance, Picker::Event], views);
     section
@@ -71,13 +71,9 @@ fn why_none(study: &Study) -> String {
         .simulations
         .iter()
         .find_map(|run| run.failure.as_ref());
-    let refused = study
-        .cells
-        .iter()
-        .find_map(|cell| cell.detail.counts[0].no_misses_because.clone());
     (study.manifest.no_counters_because.clone())
         .or(failed.map(|failure| format!("the cache simulation failed: {failure}")))
-        .or(refused)
+        .or(study.why_no_measured_misses().cloned())
         .unwrap_or_else(|| "no run counted cache misses".into())
 }
 

@@ -1,8 +1,6 @@
 //! Efficiency and speed-up against P.
 
-use std::collections::BTreeSet;
-
-use super::paper::TABLE_1;
+use super::looks::points_colour;
 use super::{ALL_INSTANCES, factors, instance_choices, ranks_axis};
 use crate::charts::number::duration;
 use crate::charts::{Axis, Colour, Datum, Figure, Panel, Series};
@@ -67,24 +65,6 @@ pub(super) fn lines(
             .colour(points_colour(study, points))
     };
     variant.points.iter().map(line).collect()
-}
-
-/// An M has one colour in every figure.
-pub(super) fn points_colour(study: &Study, points: usize) -> Colour {
-    let all = study
-        .manifest
-        .variants
-        .iter()
-        .flat_map(|variant| &variant.points);
-    let published = TABLE_1
-        .iter()
-        .filter(|_| study.manifest.compare_with_paper)
-        .map(|cell| &cell.points);
-    let smaller: BTreeSet<_> = all
-        .chain(published)
-        .filter(|&&other| other < points)
-        .collect();
-    Colour::series(smaller.len())
 }
 
 fn figure(study: &Study, variants: &[&Variant], instance: Option<&str>) -> Figure {

@@ -83,11 +83,16 @@ pub(super) fn add(study: &Study, section: &mut Section) {
     section.gallery(&[Picker::Variant, Picker::Instance, Picker::Points], views);
 }
 
-fn sentence(study: &Study, Split { cell, factors, .. }: &Split) -> Option<String> {
+fn sentence(study: &Study, split: &Split) -> Option<String> {
+    let (cell, mut factors) = (split.cell, split.factors);
+    // The sentence ends with how its times were obtained, which must hold for all its figures.
+    if split.counted == Some(Provenance::Simulated) {
+        factors.instruction_scaling = None;
+    }
     let sequential = study
         .sequential(cell)
         .and_then(|one| one.detail.explanation.as_ref());
-    let limit = limit(factors, cell.detail.explanation.as_ref()?, sequential);
+    let limit = limit(&factors, cell.detail.explanation.as_ref()?, sequential);
     Some(format!(
         "{} ({}).",
         limit.trim_end_matches('.'),

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::efficiency::points_colour;
+use super::looks::points_colour;
 use crate::charts::number::duration;
 use crate::charts::{Axis, Colour, Datum, Figure, Panel, Provenance, Series};
 use crate::report::section::{Block, Picker, Section, View};

@@ -11,6 +11,7 @@ mod fit;
 mod fronts;
 mod inside;
 mod lists;
+mod looks;
 mod method;
 mod overview;
 mod paper;

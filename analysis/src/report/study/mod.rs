@@ -23,8 +23,8 @@ pub(super) use run::Run;
 pub(super) use crate::results::Timing;
 
 use super::Error;
-use crate::charts::{Colour, Provenance};
-use crate::results::{Certificate, Manifest, Record, Results, ResultsError, Status, safe_name};
+use crate::charts::Provenance;
+use crate::results::{Certificate, Manifest, Record, Results, ResultsError, Status};
 use crate::trace::Factors;
 use focus::Focus;
 use fronts::Yardstick;
@@ -236,6 +236,12 @@ impl<'a> Study<'a> {
         (time > 0.0).then(|| (stolen / time, worst))
     }
 
+    /// Why the timed runs counted no cache misses, if they tried.
+    pub(super) fn why_no_measured_misses(&self) -> Option<&String> {
+        let mut cells = self.cells.iter();
+        cells.find_map(|cell| cell.detail.counts[0].no_misses_because.as_ref())
+    }
+
     /// The kinds of cache miss that some cell has a count of, nearest to the core first.
     pub(super) fn miss_events(&self) -> Vec<Event> {
         let counted = |event: &Event| {
@@ -251,33 +257,5 @@ impl<'a> Study<'a> {
         let mut variants = self.manifest.variants.iter();
         key.instance == self.focus.instance
             && variants.any(|v| v.name == key.variant && self.focus.points_of(v) == key.points)
-    }
-
-    /// A procedure has one colour in every figure. What is left of the outermost one is grey.
-    pub(super) fn procedure_colour(&self, name: &str) -> Colour {
-        let inner = self
-            .procedures
-            .iter()
-            .skip(1)
-            .position(|known| known == name);
-        inner.map_or(Colour::SILVER, Colour::series)
-    }
-
-    pub(super) fn variant_colour(&self, name: &str) -> Colour {
-        Colour::series(
-            self.manifest
-                .variants
-                .iter()
-                .position(|v| v.name == name)
-                .unwrap_or(0),
-        )
-    }
-
-    /// The stem of a figure's files. It names the variant only if there are several.
-    pub(super) fn stem(&self, figure: &str, variant: &str) -> String {
-        match self.manifest.variants.len() {
-            1 => figure.into(),
-            _ => format!("{figure}-{}", safe_name(variant)),
-        }
     }
 }

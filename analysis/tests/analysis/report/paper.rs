@@ -98,6 +98,7 @@ fn a_study_that_goes_the_other_way_reproduces_none() {
         run.trace = Some(trace);
     });
     report.assert_says("index.html", "0 are reproduced");
+    report.assert_says("index.html", "It peaks at P = 1 for every M.");
     report.assert_says("index.html", "Not testable here: that every hypervolume lies in iB&B's interval and that every point lies in iB&B's boxes.");
 }
 
@@ -115,4 +116,14 @@ fn a_root_that_selects_alone_is_found_to_be_the_bottleneck() {
     ] {
         report.assert_says("index.html", &format!("{claim} Reproduced"));
     }
+}
+
+#[test]
+fn misses_that_fall_only_for_each_rank_do_not_reproduce_the_claim() {
+    let report = judged(&[2], &[1, 4], |run| {
+        run.simulated = vec![(Event::L1Misses, 100 + run.cell().ranks as u64)];
+    });
+    report.assert_says("index.html", "Cache misses fall as P grows Not reproduced");
+    report.assert_says("index.html", "falls in 0 of 1 step, and");
+    report.assert_says("index.html", "the mean of a rank falls in 1 of 1 step.");
 }

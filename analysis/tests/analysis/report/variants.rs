@@ -90,3 +90,16 @@ fn super_linear_efficiency_is_put_down_to_less_work_or_to_cheaper_instructions()
     report.assert_says("fig4-improve_population.svg", "fewer, P = 2, measured");
     report.assert_says("fig4-improve_population.svg", "cheaper, P = 2, measured");
 }
+
+#[test]
+fn a_sentence_marked_as_measured_holds_no_simulated_count() {
+    let report = Report::of(&manifest(&["v"], &["a"], &[2], &[1, 2], 1), |run| {
+        let ranks = run.cell().ranks as u64;
+        run.trace = Some(tree_selection(ranks as usize, 1, 1_000_000_000 * ranks, 0));
+        run.simulated = vec![(Event::Instructions, 1000 * ranks)];
+    });
+    report.assert_says(
+        "index.html",
+        "2.00 times as long as one rank does alone, and improve_population grows most (measured).",
+    );
+}

@@ -100,7 +100,7 @@ pub(super) fn judge(study: &Study, variant: &Variant) -> Vec<Claim> {
         ("efficiency rises with M", trend, judge.efficiency_rises()),
         (
             "cache misses fall as P grows",
-            "for every M, from the smallest P to the largest, and in most steps",
+            "summed over ranks: for every M, from the smallest P to the largest, and in most steps",
             judge.misses_fall(),
         ),
         (

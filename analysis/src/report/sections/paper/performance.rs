@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use femoea_probe::Event;
+
 use super::claims::{Judge, Judgement, trend};
 use crate::charts::number::count;
 use crate::report::sections::caches::misses;
@@ -79,11 +81,13 @@ impl<'s> Judge<'s> {
             .iter()
             .filter(|ranks| (4..=16).contains(*ranks))
             .count();
-        let evidence = format!(
-            "It peaks at P = {}, for M in ascending order. {}",
-            listed(&peaks),
-            self.basis()
-        );
+        let places = match &peaks[..] {
+            [first, rest @ ..] if rest.iter().all(|other| other == first) => {
+                format!("{first} for every M")
+            }
+            _ => format!("{}, for M in ascending order", listed(&peaks)),
+        };
+        let evidence = format!("It peaks at P = {places}. {}", self.basis());
         (!peaks.is_empty())
             .then_some((2 * near > peaks.len(), evidence))
             .ok_or("efficiencies at P below 4 and above 16")
@@ -127,25 +131,37 @@ impl<'s> Judge<'s> {
 
     /// Judged on the cache nearest to the core, with the others as further evidence.
     pub(super) fn misses_fall(&self) -> Judgement {
-        let cells: Vec<_> = self
-            .cells()
-            .filter(|cell| cell.key.instance == self.study.focus.instance)
-            .collect();
-        let judged = self.study.miss_events().into_iter().filter_map(|event| {
-            let sweeps = cells.chunk_by(|a, b| a.key.points == b.key.points);
-            let counts = |sweep: &[&CellAverage]| sweep.iter().filter_map(|cell| Some(misses(cell, event)?.0)).collect();
-            let series: Vec<Vec<f64>> = sweeps.map(counts).collect();
-            let (holds, steps) = trend(&series, false)?;
-            let largest = series.iter().rfind(|values| values.len() > 1)?;
-            let (from, to) = (count(largest[0]), count(largest[largest.len() - 1]));
-            let (_, how) = cells.iter().find_map(|cell| misses(cell, event))?;
-            Some((holds, format!("The {how} count of {event} {steps}, and at the largest M goes from {from} to {to}.")))
-        });
+        let events = self.study.miss_events().into_iter();
+        let judged = events.filter_map(|event| self.misses_of(event));
         let (verdicts, evidence): (Vec<_>, Vec<_>) = judged.unzip();
         Ok((
             *verdicts.first().ok_or("cache misses at two values of P")?,
             evidence.join(" "),
         ))
+    }
+
+    fn misses_of(&self, event: Event) -> Option<(bool, String)> {
+        let featured = |cell: &&CellAverage| cell.key.instance == self.study.focus.instance;
+        let cells: Vec<_> = self.cells().filter(featured).collect();
+        let series = |divisor: fn(usize) -> usize| -> Vec<Vec<f64>> {
+            let value =
+                |cell: &&CellAverage| Some(misses(cell, event)?.0 / divisor(cell.key.ranks) as f64);
+            let sweeps = cells.chunk_by(|a, b| a.key.points == b.key.points);
+            sweeps
+                .map(|sweep| sweep.iter().filter_map(value).collect())
+                .collect()
+        };
+        let sums = series(|_| 1);
+        let (holds, steps) = trend(&sums, false)?;
+        let (_, mean_steps) = trend(&series(|ranks| ranks), false)?;
+        let largest = sums.iter().rfind(|values| values.len() > 1)?;
+        let (from, to) = (count(largest[0]), count(largest[largest.len() - 1]));
+        let (_, how) = cells.iter().find_map(|cell| misses(cell, event))?;
+        let evidence = format!(
+            "The {how} sum of {event} {steps}, and at the largest M goes from {from} to {to}; \
+             the mean of a rank {mean_steps}."
+        );
+        Some((holds, evidence))
     }
 
     pub(super) fn bottleneck(&self) -> Judgement {

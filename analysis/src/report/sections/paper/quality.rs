@@ -1,7 +1,7 @@
 //! The tests of the paper's claims about its fronts.
 
-use super::TABLE_1;
 use super::claims::{Judge, Judgement, trend};
+use super::published::sweeps;
 use crate::charts::number::grouped;
 use crate::report::sections::certificates::Audit;
 use crate::report::study::Average;
@@ -9,8 +9,7 @@ use crate::words::{counted, percent};
 
 /// The largest relative difference between a parallel and the sequential hypervolume in the paper.
 pub(super) fn largest_published_difference() -> f64 {
-    let sweeps = TABLE_1.chunk_by(|a, b| a.points == b.points);
-    let differences = sweeps.flat_map(|sweep| {
+    let differences = sweeps().flat_map(|sweep| {
         sweep
             .iter()
             .map(|cell| cell.hypervolume / sweep[0].hypervolume - 1.0)
