@@ -179,9 +179,10 @@ impl Study {
         manifest.notes.extend(survey.mixing_note());
         let (machine, origin) = calibration::machine(&self.experiment, &self.targets[0]);
         manifest.machine = machine;
-        manifest
-            .notes
-            .extend(self.experiment.trace.then_some(origin));
+        let mut ranks = manifest.variants.iter().flat_map(|variant| &variant.ranks);
+        if self.experiment.trace && ranks.any(|&ranks| ranks > 1) {
+            manifest.notes.push(origin);
+        }
         manifest
     }
 }

@@ -161,7 +161,8 @@ fn a_calibration_serves_later_experiments_unless_they_describe_a_machine_or_it_i
             output,
         )
     };
-    let assumed = link("").0;
+    let (assumed, sequential) = link("");
+    assert!(!sequential.stderr.contains("for projections"));
     let said = scratch.femoea(&["doctor", "--calibrate"], 0);
     let measured = link("").0;
     assert!(
