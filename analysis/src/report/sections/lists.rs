@@ -15,6 +15,9 @@ use crate::results::Variant;
 use crate::tables::{Entry, Table};
 use crate::words::{ratio, setting};
 
+/// Factors closer than this are not ranked, since one of them rests on noisy times.
+const ALIKE: f64 = 1.1;
+
 type Part = (&'static str, fn(&Split) -> Option<(f64, Provenance)>);
 
 const PARTS: [Part; 4] = [
@@ -216,6 +219,7 @@ fn finding(study: &Study, variant: &Variant, sweeps: &[Vec<Split>]) -> Option<St
     let ((work, counted), (cheaper, _)) = (PARTS[1].1(best)?, PARTS[2].1(best)?);
     let cause = match (work > cheaper, work.max(cheaper) > 1.0) {
         (_, false) => "neither is a gain",
+        _ if (work / cheaper).max(cheaper / work) < ALIKE => "the two are about equal",
         (true, true) => "less work is the larger cause",
         (false, true) => "cheaper instructions are the larger cause",
     };

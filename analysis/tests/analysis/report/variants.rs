@@ -50,21 +50,21 @@ fn three_runs_against_three_are_too_few() {
 
 #[test]
 fn super_linear_efficiency_is_put_down_to_less_work_or_to_cheaper_instructions() {
-    let mut manifest = manifest(&["fewer", "cheaper"], &["a"], &[2], &[1, 2], 1);
+    let mut manifest = manifest(&["fewer", "cheaper", "both"], &["a"], &[2], &[1, 2], 1);
     for variant in &mut manifest.variants {
         variant.algorithm = Some("femoea".into());
         variant.arguments = vec!["--lists".into(), "plain".into()];
     }
-    // Both halve their computing on two ranks, and only one of them its instructions.
+    // All halve their computing on two ranks, and differ in the instructions that they save.
     let report = Report::of(&manifest, |run| {
         let ranks = run.cell().ranks as u64;
         run.front.clear();
         run.trace = Some(tree_selection(ranks as usize, 1, 4_000_000_000 / ranks, 0));
         run.record.time_s = Some(4.0 / (ranks * ranks) as f64);
-        let instructions = if run.cell().variant == "fewer" {
-            8000 / ranks
-        } else {
-            8000
+        let instructions = match (run.cell().variant.as_str(), ranks) {
+            ("fewer", 2) => 4000,
+            ("both", 2) => 5714,
+            _ => 8000,
         };
         run.simulated = vec![
             (Event::Instructions, instructions),
@@ -73,12 +73,13 @@ fn super_linear_efficiency_is_put_down_to_less_work_or_to_cheaper_instructions()
     });
     assert_close(&report.rows("table1.csv")[1]["efficiency"], 2.0);
     for (work, cheaper, cause) in [
-        ("2.00", "1.00", "less work is"),
-        ("1.00", "2.00", "cheaper instructions are"),
+        ("2.00", "1.00", "less work is the larger cause"),
+        ("1.40", "1.43", "the two are about equal"),
+        ("1.00", "2.00", "cheaper instructions are the larger cause"),
     ] {
         let sentence = format!(
             "less work gives a factor of {work} (simulated instructions), and cheaper instructions, \
-             fewer cache misses included, a factor of {cheaper}: {cause} the larger cause"
+             fewer cache misses included, a factor of {cheaper}: {cause}"
         );
         report.assert_says("index.html", &sentence);
     }
