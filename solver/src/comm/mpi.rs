@@ -4,7 +4,6 @@ use std::io::Write;
 use std::time::SystemTime;
 use std::{env, process, thread};
 
-use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
 use mpi::request;
 use mpi::topology::SimpleCommunicator;
@@ -68,14 +67,6 @@ impl MpiWorld {
         self.world.abort(error.exit_code().into())
     }
 
-    /// Lets the other ranks on this core run.
-    fn stand_by(&self) {
-        match &self.doorbell {
-            Some(doorbell) => doorbell.stand_by(),
-            None => thread::yield_now(),
-        }
-    }
-
     /// The first line of the library's account of itself. This needs no running MPI.
     pub(crate) fn library() -> String {
         let version = mpi::environment::library_version().unwrap_or_default();
@@ -107,22 +98,21 @@ impl Communicator for MpiWorld {
             }
             while let Err(unfinished) = request.test() {
                 request = unfinished;
-                self.stand_by();
+                thread::yield_now();
             }
         });
     }
 
     fn receive(&self, peer: usize, message: &mut Vec<f64>) {
-        let process = self.world.process_at_rank(peer as i32);
+        let peer = self.world.process_at_rank(peer as i32);
         // One probe may only take in a message that the next one finds.
-        let has_come = || (0..3).any(|_| process.immediate_probe().is_some());
-        if let Some(doorbell) = &self.doorbell {
-            doorbell.wait_for(peer, has_come);
+        while self.yields && (0..3).all(|_| peer.immediate_probe().is_none()) {
+            match &self.doorbell {
+                Some(doorbell) => _ = doorbell.wait(),
+                None => thread::yield_now(),
+            }
         }
-        while self.yields && !has_come() {
-            self.stand_by();
-        }
-        let (pending, status) = process.matched_probe();
+        let (pending, status) = peer.matched_probe();
         message.resize(status.count(u64::equivalent_datatype()) as usize, 0.0);
         pending.matched_receive_into(bytemuck::cast_slice_mut::<f64, u64>(message));
     }
@@ -143,15 +133,12 @@ impl Communicator for MpiWorld {
     }
 }
 
-/// All ranks must call this. Either all get one, or none.
+/// All ranks must call this.
 fn doorbell(world: &SimpleCommunicator) -> Option<Doorbell> {
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     let mut launch = u64::from(process::id()) << 32 | u64::from(now.subsec_nanos());
     world.process_at_rank(0).broadcast_into(&mut launch);
     let on_one_host = world.split_shared(0).size() == world.size();
     let (rank, ranks) = (world.rank() as usize, world.size() as usize);
-    let doorbell = Doorbell::new(launch, rank, ranks).ok();
-    let (usable, mut everywhere) = (u8::from(on_one_host && doorbell.is_some()), 0_u8);
-    world.all_reduce_into(&usable, &mut everywhere, SystemOperation::min());
-    doorbell.filter(|_| everywhere == 1)
+    on_one_host.then(|| Doorbell::new(launch, rank, ranks).ok())?
 }
