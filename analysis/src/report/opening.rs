@@ -153,10 +153,7 @@ fn warnings(study: &Study) -> Vec<String> {
         ));
     }
 
-    let simulated = results
-        .simulations
-        .iter()
-        .any(|run| run.status == Status::Ok);
+    let simulated = study.has_simulations();
     if let Some(reason) = study.why_no_measured_misses().filter(|_| simulated) {
         warnings.push(format!("Counters of {reason}, so misses are simulated."));
     }

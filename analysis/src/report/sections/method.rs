@@ -93,12 +93,7 @@ fn rules(study: &Study) -> Vec<String> {
             ));
         }
     }
-    if study
-        .results
-        .simulations
-        .iter()
-        .any(|run| run.status == Status::Ok)
-    {
+    if study.has_simulations() {
         rules.push(format!(
             "Simulated counts come from separate runs under valgrind, whose times are in no table. Its caches: {}.",
             study.manifest.caches

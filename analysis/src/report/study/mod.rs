@@ -236,6 +236,12 @@ impl<'a> Study<'a> {
         (time > 0.0).then(|| (stolen / time, worst))
     }
 
+    /// Whether any run under the cache simulator finished.
+    pub(super) fn has_simulations(&self) -> bool {
+        let mut simulations = self.results.simulations.iter();
+        simulations.any(|run| run.status == Status::Ok)
+    }
+
     /// Why the timed runs counted no cache misses, if they tried.
     pub(super) fn why_no_measured_misses(&self) -> Option<&String> {
         let mut cells = self.cells.iter();
