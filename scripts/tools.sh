@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Installs the outside tools that scripts/test and scripts/lint need. Source it from the root.
+# Installs the outside tools that the other scripts need. Source it from the root.
 
 target=${CARGO_TARGET_DIR:-$PWD/target}
 
@@ -7,10 +7,14 @@ say() {
     echo "$*" >&2
 }
 
+is_ci() {
+    [[ ${CI:-false} != false ]]
+}
+
 # A missing tool fails CI. Elsewhere the tests that need it say that they were skipped.
 go_on_without() {
     say "$*"
-    [[ -z ${CI:-} ]] || exit 1
+    ! is_ci || exit 1
 }
 
 # Usage: need_packages DEBIAN-PACKAGE...
@@ -51,4 +55,11 @@ need_python() {
         cp scripts/requirements.txt "$environment/"
     fi
     export FEMOEA_TEST_PYTHON=$environment/bin/python
+}
+
+# Usage: build_solver_on MPICC TARGET-FOLDER
+build_solver_on() {
+    # Unoptimised: it solves a few tiny runs, and optimising it would take minutes.
+    MPICC=$1 cargo build --locked -p femoea-solver --features mpi --bin femoea-solver \
+        --target-dir "$2" --config profile.dev.package.femoea-solver.opt-level=0
 }

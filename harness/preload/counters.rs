@@ -35,7 +35,7 @@ pub(crate) struct Group {
     members: Vec<(&'static str, File)>,
     refused: Vec<(&'static str, i32)>,
     previous: Reading,
-    totals: [f64; 3 + HARDWARE.len()],
+    totals: Reading,
 }
 
 impl Group {
@@ -61,32 +61,32 @@ impl Group {
         group
     }
 
-    /// Keeps the share `kept` of what has happened since the last time. Returns whether there
-    /// was anything to read.
+    /// Keeps or drops what has happened since the last time.
     #[inline]
-    pub(crate) fn advance(&mut self, kept: f64) -> bool {
-        let Some(now) = self.read() else { return false };
+    pub(crate) fn advance(&mut self, keep: bool) {
+        let Some(now) = self.read() else { return };
         let before = std::mem::replace(&mut self.previous, now);
-        for (index, total) in self.totals.iter_mut().enumerate() {
-            *total += kept * now[index].saturating_sub(before[index]) as f64;
+        if keep {
+            for (index, total) in self.totals.iter_mut().enumerate() {
+                *total += now[index].saturating_sub(before[index]);
+            }
         }
-        true
     }
 
     /// What was kept of the first event.
     pub(crate) fn first_total(&self) -> u64 {
-        self.totals[3] as u64
+        self.totals[3]
     }
 
     /// Whether it had its counters for all of the time that was kept.
     pub(crate) fn has_always_run(&self) -> bool {
         let [_, enabled_ns, running_ns, ..] = self.totals;
-        running_ns > 0.999 * enabled_ns
+        running_ns as f64 > 0.999 * enabled_ns as f64
     }
 
     /// Its lines of the summary.
     pub(crate) fn summary(&self) -> Vec<(&'static str, String)> {
-        let [_, enabled_ns, running_ns, counts @ ..] = self.totals.map(|it| it.round() as u64);
+        let [_, enabled_ns, running_ns, counts @ ..] = self.totals;
         let counted = self.members.iter().zip(counts).map(|((name, _), count)| {
             (
                 key::COUNT,

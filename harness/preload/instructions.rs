@@ -39,7 +39,7 @@ impl Instructions {
     /// Starts a stretch.
     pub(crate) fn resume(&mut self) {
         match &mut self.hardware {
-            Some(counter) => _ = counter.advance(0.0),
+            Some(counter) => counter.advance(false),
             None => _ = request(RESUME),
         }
     }
@@ -48,7 +48,7 @@ impl Instructions {
     pub(crate) fn pause(&mut self) -> u64 {
         let total = match &mut self.hardware {
             Some(counter) => {
-                counter.advance(1.0);
+                counter.advance(true);
                 counter.first_total()
             }
             None => {

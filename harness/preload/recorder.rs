@@ -73,7 +73,7 @@ impl Recorder {
         facts
             .iter()
             .for_each(|(key, value)| summary.add(key, value));
-        prepared.software.advance(0.0);
+        prepared.software.advance(false);
         let start = Totals::now();
         let stopwatch = Stopwatch::start(prepared.hardware, sharing);
         summary.add(key::START_NS, stopwatch.cut_ns());
@@ -182,8 +182,7 @@ impl Recorder {
             wall_ns,
             slept,
         } = self.enter();
-        self.stopwatch.stop();
-        self.software.advance(1.0);
+        self.software.advance(true);
         let end = Totals::now();
         self.absent_ns += if slept { wall_ns - cpu_ns } else { 0 };
         self.add(&[Event::End { cpu_ns, wall_ns }]);

@@ -1,8 +1,8 @@
 //! Cuts a thread's time into computing and MPI.
 //!
-//! The wall clock is read at each cut. The CPU clock and the counters cost system calls, so they
-//! are read only at cuts that come long enough after the last reading. In between, the thread is
-//! taken to have kept its processor, and events are shared out by CPU time.
+//! The wall clock and any hardware counters are read at each cut. The CPU clock costs a system call,
+//! so it is read only at cuts that come long enough after the last reading. In between, the thread
+//! is taken to have kept its processor.
 
 use crate::counters::Group;
 use crate::system::{self, MONOTONIC, THREAD_CPU, now_ns};
@@ -29,14 +29,13 @@ pub(crate) struct Stopwatch {
     cut_ns: u64,
     read_at_ns: u64,
     cpu_read_ns: u64,
-    computing_at_reading_ns: u64,
     sleeps: i64,
 }
 
 impl Stopwatch {
     /// The first stretch begins now.
     pub(crate) fn start(mut counters: Group, shares_cores: bool) -> Self {
-        counters.advance(0.0);
+        counters.advance(false);
         let (sleeps, cpu_read_ns, now) = (system::sleeps(), now_ns(THREAD_CPU), now_ns(MONOTONIC));
         Self {
             counters,
@@ -49,7 +48,6 @@ impl Stopwatch {
             cut_ns: now,
             read_at_ns: now,
             cpu_read_ns,
-            computing_at_reading_ns: 0,
             sleeps,
         }
     }
@@ -63,6 +61,7 @@ impl Stopwatch {
     #[inline]
     pub(crate) fn enter(&mut self) -> Stretch {
         let now = now_ns(MONOTONIC);
+        self.counters.advance(true);
         let began = std::mem::replace(&mut self.cut_ns, now);
         let wall_ns = now - began;
         if wall_ns < READING_NS {
@@ -88,6 +87,7 @@ impl Stopwatch {
     /// Ends a call, and returns its wall time.
     #[inline]
     pub(crate) fn leave(&mut self) -> u64 {
+        self.counters.advance(false);
         let mut now = now_ns(MONOTONIC);
         if now - self.read_at_ns >= self.after_call_ns {
             self.read(now, now_ns(THREAD_CPU));
@@ -96,27 +96,16 @@ impl Stopwatch {
         now - std::mem::replace(&mut self.cut_ns, now)
     }
 
-    /// Brings the counters up to date.
-    pub(crate) fn stop(&mut self) {
-        self.read(now_ns(MONOTONIC), now_ns(THREAD_CPU));
-    }
-
     /// Returns whether the thread has slept since the last reading.
     fn read(&mut self, now: u64, mut cpu_now: u64) -> bool {
         let used_ns = cpu_now - self.cpu_read_ns;
-        let computed_ns = self.computing_ns - self.computing_at_reading_ns;
-        let share = (computed_ns as f64 / used_ns.max(1) as f64).min(1.0);
-        let mut busy = self.counters.advance(share);
         let mut slept = false;
         if (now - self.read_at_ns).saturating_sub(used_ns) >= ABSENCE_NS {
             let before = std::mem::replace(&mut self.sleeps, system::sleeps());
-            (slept, busy) = (self.sleeps > before, true);
-        }
-        if busy {
-            // Those system calls are no part of the next stretch.
+            slept = self.sleeps > before;
+            // That system call is no part of the next stretch.
             cpu_now = now_ns(THREAD_CPU);
         }
-        self.computing_at_reading_ns = self.computing_ns;
         (self.cpu_read_ns, self.read_at_ns) = (cpu_now, now_ns(MONOTONIC));
         slept
     }
@@ -124,9 +113,8 @@ impl Stopwatch {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
-
     use super::*;
+    use crate::counters::SOFTWARE;
     use crate::log::key;
 
     fn spin(cpu_ns: u64) {
@@ -148,10 +136,30 @@ mod tests {
         assert!((19_000_000..40_000_000).contains(&stopwatch.computing_ns));
         let (line, value) = stopwatch.counters.summary().remove(0);
         if line == key::UNCOUNTED {
-            let _ = writeln!(std::io::stderr(), "skipped: this test needs perf events");
-            return;
+            return femoea_testkit::skip("perf events");
         }
         let count: u64 = value.split(' ').nth(1).unwrap().parse().unwrap();
         assert!((15_000_000..110_000_000).contains(&count), "{count}");
+    }
+
+    #[test]
+    fn a_short_stretch_keeps_its_own_events_and_gets_none_of_a_call() {
+        const APART: usize = 2 << 20;
+        let mut memory = vec![0_u8; 200 * APART];
+        let mut pages = memory.iter_mut().step_by(APART);
+        let mut fault = || *std::hint::black_box(pages.next().unwrap()) = 1;
+        let mut stopwatch = Stopwatch::start(Group::open(&SOFTWARE[..1]), false);
+        for _ in 0..50 {
+            fault();
+            stopwatch.enter();
+            (0..3).for_each(|_| fault());
+            spin(100_000);
+            stopwatch.leave();
+        }
+        if !stopwatch.counters.has_always_run() {
+            return femoea_testkit::skip("perf events");
+        }
+        let faults = stopwatch.counters.first_total();
+        assert!((50..55).contains(&faults), "{faults}");
     }
 }

@@ -23,7 +23,7 @@ use crate::{Counters, Options, memory};
 /// only if it was interrupted.
 const CPU_INTERVAL_NS: u64 = 25_000;
 
-/// A slice shorter than this, such as that between two regions, leaves its events to the next.
+/// A slice shorter than this, such as that between two regions, leaves its software events to the next.
 const SHORT_SLICE_NS: u64 = 2_000;
 
 /// Room for the steps of a typical run.
@@ -259,12 +259,9 @@ impl Recorder {
         let mut node = computing.map(|node| &mut self.tree.nodes[node]);
         // This leaves out the probe's own system calls, and the CPU clock other threads' turns.
         let mut cpu_ns = now.saturating_sub(self.resumed_ns);
-        if cpu_ns >= SHORT_SLICE_NS {
-            self.counters.advance(
-                Source::Hardware,
-                node.as_mut().map(|node| &mut node.readings),
-            );
-        }
+        // Even after a short slice: with many ranks, those add up to a sixth of the events.
+        let totals = node.as_mut().map(|node| &mut node.readings);
+        self.counters.advance(Source::Hardware, totals);
         if now - self.cpu_read_at_ns >= CPU_INTERVAL_NS {
             let before = std::mem::replace(&mut self.cpu_reading_ns, self.clock.cpu_ns());
             cpu_ns = cpu_ns.min(self.cpu_reading_ns.saturating_sub(before));

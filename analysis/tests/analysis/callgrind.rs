@@ -52,14 +52,14 @@ fn simulated_misses_are_those_of_each_ranks_own_cache_without_its_waiting() {
         valgrind
             .args(caches.valgrind_options(level, log.to_str().unwrap()))
             .arg(std::env::current_exe().unwrap());
-        let Ok(output) = valgrind
+        if femoea_testkit::program("valgrind").is_none() {
+            return;
+        }
+        let output = valgrind
             .arg("simulated_misses_are_those")
             .env(OUT, dir.path())
             .output()
-        else {
-            assert!(std::env::var_os("CI").is_none(), "CI needs valgrind");
-            return eprintln!("skipped: valgrind is not installed");
-        };
+            .unwrap();
         assert!(output.status.success(), "{output:?}");
         let mut counts = SimulatedCounts::default();
         counts.add(&std::fs::read(&log).unwrap()[..]).unwrap();

@@ -1,31 +1,12 @@
 //! What tests share, and what they need from outside the repository.
 
-use std::env;
 use std::path::PathBuf;
 
 use femoea_analysis::optimiser::front::Points;
 use femoea_analysis::parallel::grid::Axes;
 use femoea_analysis::parallel::results::Variant;
 
-/// The path in an environment variable. Without it a test is skipped, except in CI.
-fn required(variable: &str) -> Option<PathBuf> {
-    let path = env::var_os(variable).map(PathBuf::from);
-    if path.is_none() {
-        assert!(env::var_os("CI").is_none(), "CI must set {variable}");
-        eprintln!("skipped: {variable} is not set");
-    }
-    path
-}
-
-/// The folder of other projects' files with known answers.
-pub(crate) fn test_data() -> Option<PathBuf> {
-    required("FEMOEA_TEST_DATA")
-}
-
-/// A Python with the packages of `scripts/requirements.txt`.
-pub(crate) fn python() -> Option<PathBuf> {
-    required("FEMOEA_TEST_PYTHON")
-}
+pub(crate) use femoea_testkit::{outside_data as test_data, python};
 
 pub(crate) fn fixture(name: &str) -> PathBuf {
     PathBuf::from_iter([env!("CARGO_MANIFEST_DIR"), "tests", "fixtures", name])

@@ -60,8 +60,7 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
     let mut errors = Vec::new();
     for variant in &experiment.variants {
         let target = Target::new(&experiment, variant, Origin::Here)?;
-        // One core of one host can be set aside; ranks on other hosts would escape the confinement.
-        let cores = target.cores().min(host::usable_cores());
+        let cores = target.cores();
         let mut cells = variant.axes.cells();
         // A trace follows one thread of each rank.
         cells.retain(|it| (2..=cores).contains(&it.ranks()) && it.threads().unwrap_or(1) == 1);
@@ -102,12 +101,8 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
             errors.push(error.abs());
         }
     }
-    let worst = errors.into_iter().reduce(f64::max).with_context(|| {
-        format!(
-            "nothing to check: `ranks` has no P from 2 to this machine's {} cores",
-            host::usable_cores()
-        )
-    })?;
+    let worst = (errors.into_iter().reduce(f64::max))
+        .context("nothing to check: `ranks` has no P from 2 to the number of cores")?;
     if worst <= args.tolerance {
         say!("Every projection is within {} %.", args.tolerance)?;
         return Ok(Exit::Success);
@@ -159,10 +154,11 @@ impl Check<'_> {
                     trace: true,
                     ..Options::default()
                 };
+                let here = self.target.on_this_host();
                 let batch = Batch {
                     one_core,
                     probe,
-                    ..Batch::new(self.target, cell.ranks())
+                    ..Batch::new(if one_core { &here } else { self.target }, cell.ranks())
                 };
                 let batch = if one_core { batch.steadied() } else { batch };
                 for (task, outcome) in tasks

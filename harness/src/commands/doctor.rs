@@ -1,12 +1,16 @@
 //! `femoea doctor`.
 
+use std::env;
+use std::path::{Path, PathBuf};
+
 use anyhow::Result;
 use femoea_solver::protocol::Description;
 
 use crate::exit::Exit;
-use crate::parallel::calibration::{self, Calibration};
+use crate::parallel::calibration::{self, Calibration, Reach};
+use crate::parallel::experiment::Experiment;
 use crate::parallel::instruction_clock;
-use crate::parallel::launch::{Flavour, Mpirun};
+use crate::parallel::launch::{Flavour, Mpirun, Target};
 use crate::parallel::{host, simulation, study, supervise};
 
 #[derive(clap::Args)]
@@ -14,9 +18,25 @@ pub(crate) struct Args {
     /// Time messages between two ranks, and use the result in later projections
     #[arg(long)]
     calibrate: bool,
+    /// With --calibrate, also time messages between two hosts of this experiment
+    #[arg(long, value_name = "FILE", requires = "calibrate")]
+    experiment: Option<PathBuf>,
+    /// Only check the hardware counters against known work; exits 1 unless Fig. 3 can be trusted
+    #[arg(long, conflicts_with = "calibrate")]
+    check_counters: bool,
 }
 
 pub(crate) fn run(args: &Args) -> Result<Exit> {
+    if args.check_counters {
+        let check = femoea_probe::check_counters();
+        say!("{check}")?;
+        return Ok(match check.confirms_cache_misses() {
+            true => Exit::Success,
+            false => Exit::Negative,
+        });
+    }
+    let load = |path: &PathBuf| Experiment::load(path, &super::SOLVER);
+    let experiment = args.experiment.as_ref().map(load).transpose()?;
     let (host, build) = (host::describe(), Description::current());
     let cores = host.cores;
     let line = |topic: &str, text: &str| say!("{topic:<17}{text}");
@@ -82,33 +102,40 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
         installed("git", "install it for `compare` and `history`"),
     )?;
     offer("Calibration", link(args.calibrate)?)?;
+    if let Some(experiment) = &experiment {
+        let target = calibration::target_of(experiment)?;
+        let measured = calibrate(&target, Reach::BetweenHosts, &experiment.base)?;
+        offer("Between hosts", Ok(in_words(&measured)))?;
+    }
     Ok(Exit::Success)
 }
 
-fn link(calibrate: bool) -> Result<Result<String, String>> {
-    let stored = if calibrate {
-        let (measured, path) = Calibration::measure(&calibration::default_target(&super::SOLVER)?)?;
-        note!("Stored the calibration in {}", path.display());
-        Some(measured)
-    } else {
-        calibration::default_target(&super::SOLVER)
-            .ok()
-            .and_then(|target| Calibration::stored(&target))
+fn link(anew: bool) -> Result<Result<String, String>> {
+    let (target, reach) = (
+        calibration::default_target(&super::SOLVER),
+        Reach::WithinHost,
+    );
+    let stored = match anew {
+        true => Some(calibrate(&target?, reach, &env::temp_dir())?),
+        false => target.ok().and_then(|it| Calibration::stored(&it, reach)),
     };
-    Ok(match stored {
-        Some(Calibration {
-            link,
-            launcher,
-            worst_error,
-            ..
-        }) => Ok(format!(
-            "{link} ({launcher}), at worst {:.0} % off for one message",
-            100.0 * worst_error
-        )),
-        None => {
-            Err("projections assume a link; `femoea doctor --calibrate` measures it".to_owned())
-        }
-    })
+    let assumed = "projections assume a link; `femoea doctor --calibrate` measures it";
+    Ok(stored.as_ref().map(in_words).ok_or(assumed.to_owned()))
+}
+
+fn calibrate(target: &Target, reach: Reach, folder: &Path) -> Result<Calibration> {
+    let (measured, path) = Calibration::measure(target, reach, folder)?;
+    note!("Stored the calibration in {}", path.display());
+    Ok(measured)
+}
+
+fn in_words(calibration: &Calibration) -> String {
+    format!(
+        "{} ({}), at worst {:.0} % off for one message",
+        calibration.link,
+        calibration.launcher,
+        100.0 * calibration.worst_error
+    )
 }
 
 const WITHOUT_MPI: &str = "ranks are threads; for MPI, `apt install libopenmpi-dev openmpi-bin \

@@ -111,7 +111,7 @@ fn run_here(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
 fn run_on_slurm(study: &Study, args: &Args, dir: &Path) -> Result<Exit> {
     // Only the lock keeps two of us from both submitting, but a running job holds it too.
     let store = Store::open(&study.layout, false);
-    match slurm::active_job(&study.layout)? {
+    match slurm::active_job(&study.layout, &study.experiment.slurm)? {
         Some(job) => note!("Slurm job {job}. Run this again after it has ended."),
         None => submit_what_is_missing(study, &store?, args.changed)?,
     }

@@ -1,4 +1,5 @@
-//! The link between two ranks of this host: timed by ping-pong, and kept for later experiments.
+//! The links between two ranks, of one host and of two: timed by ping-pong, and kept for later
+//! experiments.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -9,16 +10,16 @@ use femoea_analysis::parallel::trace::{Link, Machine};
 use serde::{Deserialize, Serialize};
 
 use crate::parallel::experiment::Experiment;
-use crate::parallel::host;
 use crate::parallel::launch::{Origin, Processes, Target};
 use crate::parallel::solver::Solver;
+use crate::parallel::{fingerprint, host};
 
 const FORMAT: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Calibration {
     format: u32,
-    /// A calibration holds only for the processor that it was made on.
+    /// A link within a host holds only for the processor that it was timed on.
     processor: String,
     pub(crate) launcher: String,
     pub(crate) link: Link,
@@ -26,25 +27,57 @@ pub(crate) struct Calibration {
     pub(crate) worst_error: f64,
 }
 
-/// The solver of this build under the launcher that an experiment gets by default.
-pub(crate) fn default_target(solver: &'static Solver) -> Result<Target> {
+/// Where the two ranks of a link are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    WithinHost,
+    BetweenHosts,
+}
+
+fn default_experiment(solver: &'static Solver) -> Result<Experiment> {
     let grid = "name = 'calibration'\npoints = [100]\nranks = [2]\nruns = 1";
     let text = format!("{grid}\ninstances = [{:?}]", solver.any_instance);
-    let experiment = Experiment::parse(&text, &env::current_dir()?, solver)?;
+    Experiment::parse(&text, &env::current_dir()?, solver)
+}
+
+/// The solver of this build under the launcher that an experiment gets by default.
+pub(crate) fn default_target(solver: &'static Solver) -> Result<Target> {
+    let experiment = default_experiment(solver)?;
     Target::new(&experiment, &experiment.variants[0], Origin::Here)
 }
 
+/// The solver, with a small run, under the launcher of `experiment`.
+pub(crate) fn target_of(experiment: &Experiment) -> Result<Target> {
+    let mut variant = default_experiment(experiment.solver)?.variants.remove(0);
+    variant.launcher = experiment.variants[0].launcher;
+    if let Some(own) = experiment.variants.iter().find(|it| it.is_solver()) {
+        (variant.kind, variant.launcher) = (own.kind.clone(), own.launcher);
+    }
+    let mut target = Target::new(experiment, &variant, Origin::Here)?;
+    target.counter = None;
+    Ok(target)
+}
+
 impl Calibration {
-    /// Times messages, stores the result, and says where.
-    pub(crate) fn measure(target: &Target) -> Result<(Self, PathBuf)> {
+    /// Times messages, stores the result, and says where. Every rank must see `folder`.
+    pub(crate) fn measure(target: &Target, reach: Reach, folder: &Path) -> Result<(Self, PathBuf)> {
+        ensure!(
+            reach == Reach::WithinHost || target.nodes().is_some(),
+            "the experiment runs on one host; give it a `hostfile` in [mpi], or `ranks_per_node` in \
+             [slurm]"
+        );
         ensure!(
             target.cores() >= 2,
             "a ping-pong needs two cores, and only one is usable"
         );
-        let path =
-            file(target).context("set HOME or XDG_CONFIG_HOME, where the calibration is kept")?;
-        let scratch = tempfile::tempdir()?;
-        let bounces = Processes::new(scratch.path())?.ping_pong(target)?;
+        let path = file(target, reach)
+            .context("set HOME or XDG_CONFIG_HOME, where the calibration is kept")?;
+        let scratch = tempfile::tempdir_in(folder)?;
+        let processes = Processes::new(scratch.path())?;
+        let bounces = match reach {
+            Reach::WithinHost => processes.ping_pong(target)?,
+            Reach::BetweenHosts => processes.ping_pong_between_hosts(target)?,
+        };
         let times: Vec<_> = bounces
             .iter()
             .map(|bounce| (bounce.bytes, bounce.seconds))
@@ -64,34 +97,32 @@ impl Calibration {
         Ok((calibration, path))
     }
 
-    /// The last calibration of this host and kind of launcher. A damaged one gets a warning.
-    pub(crate) fn stored(target: &Target) -> Option<Self> {
-        let stored = Self::read(&file(target)?).unwrap_or_else(|error| {
+    /// The last calibration that suits the target. A damaged one gets a warning.
+    pub(crate) fn stored(target: &Target, reach: Reach) -> Option<Self> {
+        let stored = Self::read(&file(target, reach)?).unwrap_or_else(|error| {
             note!(
                 "Ignoring the calibration: {error:#}. `femoea doctor --calibrate` makes a new one."
             );
             None
         });
-        stored.filter(|stored| stored.processor == host::describe().processor)
+        stored
+            .filter(|it| reach == Reach::BetweenHosts || it.processor == host::describe().processor)
     }
 
     fn read(path: &Path) -> Result<Option<Self>> {
         let stored = read_json::<Self>(path, FORMAT)?;
-        let checked = stored
-            .iter()
-            .try_for_each(|stored| stored.machine().validate());
-        checked
-            .map_err(anyhow::Error::msg)
-            .with_context(|| path.display().to_string())?;
+        if let Some(stored) = &stored {
+            let mut machine = Machine::default();
+            machine.within_node = stored.link;
+            (machine.validate().map_err(anyhow::Error::msg))
+                .with_context(|| path.display().to_string())?;
+        }
         Ok(stored)
     }
-
-    fn machine(&self) -> Machine {
-        let mut machine = Machine::default();
-        machine.within_node = self.link;
-        machine
-    }
 }
+
+/// The start of the sentence with which [`machine`] gives the origin of a link.
+pub(crate) const ORIGIN: &str = "The link for projections";
 
 /// The machine on which an experiment's traces are replayed, and a sentence on where it comes from.
 pub(crate) fn machine(experiment: &Experiment, target: &Target) -> (Machine, String) {
@@ -101,38 +132,53 @@ pub(crate) fn machine(experiment: &Experiment, target: &Target) -> (Machine, Str
             "The links for projections are those of the experiment's [machine].".to_owned(),
         );
     }
+    let mut machine = Machine::default();
     if experiment.counts_instructions {
         let origin =
             "The instruction clock replays on the default links, which are the same everywhere.";
-        return (Machine::default(), origin.to_owned());
+        return (machine, origin.to_owned());
     }
-    match Calibration::stored(target) {
-        Some(stored) => (
-            stored.machine(),
-            format!(
-                "The link for projections was measured by ping-pong ({}).",
-                stored.launcher
-            ),
-        ),
-        None => (
-            Machine::default(),
-            "The link for projections is assumed; “femoea doctor --calibrate” measures it."
-                .to_owned(),
-        ),
+    let take = |reach, link: &mut Link, option: &str| match Calibration::stored(target, reach) {
+        Some(stored) => {
+            *link = stored.link;
+            format!("was measured by ping-pong ({})", stored.launcher)
+        }
+        None => format!("is assumed; “femoea doctor --calibrate{option}” measures it"),
+    };
+    let within = take(Reach::WithinHost, &mut machine.within_node, "");
+    let mut origin = format!("{ORIGIN} {within}.");
+    if let Some(nodes) = target.nodes() {
+        machine.cores_per_node = Some(nodes.cores);
+        let between = take(
+            Reach::BetweenHosts,
+            &mut machine.between_nodes,
+            " --experiment FILE",
+        );
+        origin += &format!(" That between hosts {between}.");
     }
+    (machine, origin)
 }
 
-/// The host is in the name, because the nodes of a cluster share a home.
-fn file(target: &Target) -> Option<PathBuf> {
+/// The hosts are in the name, because the nodes of a cluster share a home.
+fn file(target: &Target, reach: Reach) -> Option<PathBuf> {
     let absolute = |name| {
         env::var_os(name)
             .map(PathBuf::from)
             .filter(|path| path.is_absolute())
     };
     let folder = absolute("XDG_CONFIG_HOME").or_else(|| Some(absolute("HOME")?.join(".config")))?;
-    let host = safe_name(&rustix::system::uname().nodename().to_string_lossy());
-    let transport = if target.is_mpi() { "mpi" } else { "threads" };
-    Some(folder.join(format!("femoea/link-{host}-{transport}.json")))
+    let name = match reach {
+        Reach::WithinHost => {
+            let host = safe_name(&rustix::system::uname().nodename().to_string_lossy());
+            let transport = if target.is_mpi() { "mpi" } else { "threads" };
+            format!("link-{host}-{transport}")
+        }
+        Reach::BetweenHosts => {
+            let network = format!("{} {}", target.nodes()?.names, target.launcher());
+            format!("network-{:.16}", fingerprint::of_text(&network))
+        }
+    };
+    Some(folder.join(format!("femoea/{name}.json")))
 }
 
 #[cfg(test)]

@@ -93,3 +93,16 @@ fn a_report_of_a_folder_without_results_exits_2() {
         .femoea(&["report", "."], 2)
         .complains(&["holds no results"]);
 }
+
+#[test]
+fn the_counter_check_trusts_fig_3_only_where_it_has_confirmed_cache_misses() {
+    let output = Scratch::new()
+        .program(crate::support::FEMOEA)
+        .args(["doctor", "--check-counters"])
+        .output()
+        .unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    let is_trusted = text.contains("Fig. 3 can be trusted");
+    assert_eq!(output.status.code(), Some(i32::from(!is_trusted)), "{text}");
+    assert!(text.starts_with("instructions") && (!is_trusted || text.contains("beyond the cache")));
+}

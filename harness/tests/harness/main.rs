@@ -1,9 +1,11 @@
 //! The `femoea` command, used as a user would.
 
+mod arm;
 mod around;
 mod axes;
 mod certify;
 mod changes;
+mod cluster;
 mod commands;
 mod dependencies;
 mod exports;
@@ -25,5 +27,4 @@ mod provenance;
 mod released;
 mod revisions;
 mod run;
-mod slurm;
 mod support;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use femoea_solver::franchise::Instance;
 
-use crate::support::{Scratch, need};
+use crate::support::Scratch;
 
 fn import(scratch: &Scratch, demand: &str, stores: &str, own: &str) -> Instance {
     let text = scratch
@@ -27,11 +27,10 @@ fn import(scratch: &Scratch, demand: &str, stores: &str, own: &str) -> Instance 
 
 #[test]
 fn the_haslach_files_give_the_places_of_the_haslach_instance() {
-    let data = std::env::var("FEMOEA_TEST_DATA").unwrap_or_default();
-    if !need("FEMOEA_TEST_DATA", !data.is_empty()) {
+    let Some(data) = femoea_testkit::outside_data() else {
         return;
-    }
-    let path = |name| format!("{data}/markets/{name}");
+    };
+    let path = |name| format!("{}/markets/{name}", data.display());
     let imported = import(
         &Scratch::new(),
         &path("haslach_demand.csv"),

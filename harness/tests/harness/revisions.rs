@@ -199,6 +199,25 @@ fn bisection_finds_a_planted_commit_among_sixteen_past_one_that_does_not_build()
 }
 
 #[test]
+fn a_shallow_clone_is_refused_because_its_commits_would_be_stored_out_of_order() {
+    let project = Project::new();
+    project.commit_time("1.1");
+    project.commit_time("1.2");
+    project
+        .0
+        .shell(r#"mv 'my repo' whole; git clone -q --depth=2 "file://$PWD/whole" 'my repo'"#);
+    let record = "history record -e --store ../store --pairs 2 HEAD";
+    project
+        .femoea(record, 2)
+        .complains(&["shallow", "--unshallow"]);
+    project.git(&["fetch", "--quiet", "--unshallow"]);
+    assert_eq!(
+        project.json(record, 0)["series"][0]["commits"][0]["depth"],
+        3
+    );
+}
+
+#[test]
 fn history_goes_on_past_bad_revisions_finds_the_change_and_resumes() {
     let project = Project::new();
     let broken = project.commit_broken();

@@ -1,23 +1,27 @@
 //! A folder to run `femoea` in, and ways to see what it did there.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
-use std::{env, fs, io, thread};
+use std::{fs, thread};
 
 use femoea_analysis::parallel::results::{Record, Results};
-use rustix::process::Pid;
+pub(crate) use femoea_testkit::{installed, need};
+use rustix::process::{Pid, Signal, kill_process};
 
 pub(crate) const FEMOEA: &str = env!("CARGO_BIN_EXE_femoea");
 /// The start of an experiment whose variants are commands that start directly.
 pub(crate) const DIRECT: &str = "name = 'test'\nlauncher = 'threads'\n";
 /// Marks every process that a test started, however it was orphaned.
-const MARK: &str = "FEMOEA_TEST_FOLDER";
+pub(crate) const MARK: &str = "FEMOEA_TEST_FOLDER";
 
-pub(crate) struct Scratch(tempfile::TempDir);
+pub(crate) struct Scratch {
+    folder: tempfile::TempDir,
+    /// What stands before every program, such as the way onto a host.
+    pub(crate) prefix: Vec<String>,
+}
 
 pub(crate) struct Output {
     pub(crate) stdout: String,
@@ -26,11 +30,14 @@ pub(crate) struct Output {
 
 impl Scratch {
     pub(crate) fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+            prefix: Vec::new(),
+        }
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -49,12 +56,16 @@ impl Scratch {
     }
 
     pub(crate) fn program(&self, program: &str) -> Command {
-        let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env(MARK, self.0.path());
+        let mut words = self.prefix.iter().map(String::as_str).chain([program]);
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words);
+        command
+            .current_dir(self.folder.path())
+            .env(MARK, self.folder.path());
         // What a killed mpirun leaves behind then goes with the folder.
-        command.env("TMPDIR", self.0.path());
+        command.env("TMPDIR", self.folder.path());
         command.env("XDG_CONFIG_HOME", self.path("config"));
-        command.env("OMPI_MCA_btl_vader_backing_directory", self.0.path());
+        command.env("OMPI_MCA_btl_vader_backing_directory", self.folder.path());
         command.env_remove("OMP_NUM_THREADS");
         command
     }
@@ -136,7 +147,7 @@ impl Scratch {
 
     /// The living processes that were started from this folder, with their arguments.
     pub(crate) fn processes(&self) -> Vec<(Pid, Vec<String>)> {
-        let mark = format!("{MARK}={}", self.0.path().display());
+        let mark = format!("{MARK}={}", self.folder.path().display());
         let words = |path: PathBuf| {
             let text = String::from_utf8_lossy(&fs::read(path).ok()?).into_owned();
             Some(text.split('\0').map(str::to_owned).collect::<Vec<_>>())
@@ -153,6 +164,13 @@ impl Scratch {
             .flatten()
             .filter_map(ours)
             .collect()
+    }
+
+    /// For when a test has failed, or has started daemons.
+    pub(crate) fn kill_all(&self) {
+        for (pid, _) in self.processes() {
+            let _ = kill_process(pid, Signal::KILL);
+        }
     }
 
     #[track_caller]
@@ -197,26 +215,6 @@ pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
         );
         thread::sleep(Duration::from_millis(20));
     }
-}
-
-/// Returns `present`. A test that lacks something is skipped, except under CI, where it fails.
-#[track_caller]
-pub(crate) fn need(what: &str, present: bool) -> bool {
-    if !present {
-        assert!(env::var_os("CI").is_none(), "CI needs {what}");
-        // Not `eprintln!`, which the test runner hides.
-        let _ = writeln!(io::stderr(), "skipped: this test needs {what}");
-    }
-    present
-}
-
-/// Also looks where daemons are, which is seldom on a user's PATH.
-pub(crate) fn installed(program: &str) -> Option<PathBuf> {
-    let path = env::var_os("PATH").unwrap_or_default();
-    let folders = env::split_paths(&path).chain(["/usr/sbin".into()]);
-    folders
-        .map(|folder| folder.join(program))
-        .find(|path| path.is_file())
 }
 
 pub(crate) fn in_crate(path: &str) -> PathBuf {

@@ -3,6 +3,7 @@
 #define _GNU_SOURCE
 #include <mpi.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -83,6 +84,22 @@ static void overlap(void) {
     }
 }
 
+/* With m the time of a message of 2 MB between ranks 0 and 1: T = 2 m count */
+static void volley(long count) {
+    static char ball[2000000];
+    for (long hit = 0; hit < 2 * count && rank < 2; hit++) {
+        if (hit % 2 == rank) MPI_Send(ball, sizeof ball, MPI_CHAR, 1 - rank, 0, WORLD);
+        else MPI_Recv(ball, sizeof ball, MPI_CHAR, 1 - rank, 0, WORLD, IGNORE);
+    }
+}
+
+/* Prints on how many processors it may run. Some libraries bind a rank only in MPI_Init. */
+static void affinity(void) {
+    cpu_set_t mask;
+    sched_getaffinity(0, sizeof mask, &mask);
+    printf("%d processors\n", CPU_COUNT(&mask));
+}
+
 /* Prints the mean time of one call. */
 static void calls(long count) {
     double start = MPI_Wtime();
@@ -146,6 +163,8 @@ int main(int count, char **words) {
     else if (IS("serial") || IS("polling")) serial(IS("polling"));
     else if IS("pipeline") pipeline();
     else if IS("overlap") overlap();
+    else if IS("volley") volley(number);
+    else if IS("affinity") affinity();
     else if IS("calls") calls(number);
     else if IS("one-sided") one_sided();
     else if (IS("thread-calls") || IS("thread-computes")) threads(IS("thread-calls"));

@@ -1,5 +1,6 @@
 //! Event counts from the kernel.
 
+mod check;
 mod instructions;
 mod set;
 #[cfg_attr(target_os = "linux", path = "linux.rs")]
@@ -11,6 +12,7 @@ mod tests;
 
 use std::io;
 
+pub use check::{CounterCheck, check_counters};
 pub(crate) use instructions::InstructionCounter;
 pub(crate) use set::{CounterSet, explain};
 pub(crate) use tally::add_missing;
@@ -19,11 +21,11 @@ use crate::record::{Counted, Event, Missing};
 use crate::{Counters, Options, Probe};
 
 /// In order of importance: the first ones share a group, and so are never multiplexed apart.
-const HARDWARE: [Event; 6] = [
+/// Five fit a Xeon's four general counters and its fixed ones, even beside the NMI watchdog.
+const HARDWARE: [Event; 5] = [
     Event::Instructions,
     Event::Cycles,
     Event::CacheMisses,
-    Event::CacheReferences,
     Event::L1Misses,
     Event::LastLevelMisses,
 ];
@@ -33,6 +35,9 @@ pub(crate) const SOFTWARE: [Event; 3] = [
     Event::ContextSwitches,
     Event::CpuMigrations,
 ];
+
+/// Long enough for the kernel to give each multiplexed group its turn.
+const TURNS_NS: u64 = 40_000_000;
 
 /// One event's raw count, with the time for which it was wanted and for which it had a counter.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,9 +75,8 @@ pub fn available_counters() -> (Vec<Counted>, Vec<Missing>) {
         },
     );
     let region = probe.region("trial");
-    // Long enough for the kernel to give each multiplexed group its turn.
     let start = crate::clock::cpu_ns();
-    while crate::clock::cpu_ns() - start < 30_000_000 {}
+    while crate::clock::cpu_ns() - start < TURNS_NS {}
     drop(region);
     let profile = probe.finish().profile;
     (profile.counted, profile.missing)

@@ -5,9 +5,9 @@ use std::io;
 use rustix::io::Errno;
 
 use super::tally::{Tally, add_missing};
-use super::{CoreKind, Event, Group, HARDWARE, Kernel, Reading, SOFTWARE};
-use crate::Counters;
+use super::{CoreKind, Event, Group, HARDWARE, Kernel, Reading, SOFTWARE, TURNS_NS};
 use crate::record::{Missing, Source, Unavailable};
+use crate::{Counters, clock};
 
 /// The open events of one thread.
 #[derive(Default)]
@@ -46,10 +46,17 @@ impl CounterSet {
     /// and an event that does not fit starts another group, which the kernel multiplexes.
     fn add(&mut self, kernel: &dyn Kernel, events: &[Event], kinds: &[CoreKind], source: Source) {
         let runs = |events: &[Event]| Team::open(kernel, events, kinds)?.check(events[0]);
-        let mut plan: Vec<Vec<Event>> = Vec::new();
+        let (mut plan, mut partial) = (Vec::<Vec<Event>>::new(), Vec::new());
         for &event in events {
             if let Err(because) = runs(&[event]) {
-                add_missing(&mut self.missing, event, because);
+                // The efficiency cores of Alder Lake have no L1 misses. Such an event is counted on
+                // the other cores, and scaled like one that is multiplexed.
+                let mut able = kinds.to_vec();
+                able.retain(|&kind| kinds.len() > 1 && kernel.open(&[event], kind).is_ok());
+                match (1..kinds.len()).contains(&able.len()) {
+                    true => partial.push((vec![event], able)),
+                    false => add_missing(&mut self.missing, event, because),
+                }
                 continue;
             }
             match plan.last_mut() {
@@ -59,8 +66,9 @@ impl CounterSet {
                 _ => plan.push(vec![event]),
             }
         }
-        for events in plan {
-            match Team::open(kernel, &events, kinds) {
+        let everywhere = plan.into_iter().map(|events| (events, kinds.to_vec()));
+        for (events, kinds) in everywhere.chain(partial) {
+            match Team::open(kernel, &events, &kinds) {
                 Ok(team) => {
                     self.teams.push(team);
                     self.events
@@ -123,11 +131,17 @@ impl Team {
         })
     }
 
+    /// Where others hold the counters, a new group has to wait for its turn.
     fn check(mut self, event: Event) -> Result<(), Unavailable> {
-        match self.read() {
-            Ok([first, ..]) if first.running_ns > 0 => Ok(()),
-            Ok(_) => Err(Unavailable::NeverScheduled),
-            Err(error) => Err(explain(&error, event)),
+        let start = clock::cpu_ns();
+        loop {
+            let [first, ..] = self.read().map_err(|error| explain(&error, event))?;
+            if first.running_ns > 0 {
+                return Ok(());
+            }
+            if clock::cpu_ns() - start > TURNS_NS {
+                return Err(Unavailable::NeverScheduled);
+            }
         }
     }
 

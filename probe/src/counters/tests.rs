@@ -15,6 +15,7 @@ struct Processor {
     counters: usize,
     hybrid: bool,
     refuse: Option<fn(Event) -> Option<Errno>>,
+    efficiency_cores_lack: Option<Event>,
     on_efficiency_core: Cell<bool>,
     groups: RefCell<Vec<std::rc::Weak<Open>>>,
 }
@@ -97,6 +98,10 @@ impl Kernel for Processor {
         if let Some(errno) = events.iter().find_map(|&event| self.refuse?(event)) {
             return Err(errno.into());
         }
+        let is_lacking = |&event| kind == Some(1) && self.efficiency_cores_lack == Some(event);
+        if events.iter().any(is_lacking) {
+            return Err(Errno::NOENT.into());
+        }
         let hardware = HARDWARE.contains(&events[0]);
         let group = Rc::new(Open {
             size: events.len(),
@@ -147,19 +152,19 @@ fn hardware_coverage(tally: &Tally) -> Vec<f64> {
 
 #[test]
 fn events_that_fit_are_counted_all_the_time() {
-    let processor = Processor::with(6);
+    let processor = Processor::with(5);
     let (tally, counts) = processor.count(|| processor.run(6000));
-    assert_eq!(counts, [Some(6000); 9]);
-    assert_eq!(hardware_coverage(&tally), [1.0; 6]);
+    assert_eq!(counts, [Some(6000); 8]);
+    assert_eq!(hardware_coverage(&tally), [1.0; 5]);
 }
 
 #[test]
 fn one_event_too_many_is_multiplexed_and_scaled_instead_of_reading_zero() {
-    for (counters, coverage) in [(5, 1.0 / 2.0), (2, 1.0 / 3.0)] {
+    for (counters, coverage) in [(4, 1.0 / 2.0), (2, 1.0 / 3.0)] {
         let processor = Processor::with(counters);
         let (tally, counts) = processor.count(|| processor.run(6000));
-        assert_eq!(counts, [Some(6000); 9]);
-        assert_eq!(hardware_coverage(&tally), [coverage; 6]);
+        assert_eq!(counts, [Some(6000); 8]);
+        assert_eq!(hardware_coverage(&tally), [coverage; 5]);
     }
 }
 
@@ -202,15 +207,51 @@ fn a_region_in_which_an_event_never_ran_has_no_count() {
 fn both_kinds_of_core_of_a_hybrid_processor_are_counted() {
     let processor = Processor {
         hybrid: true,
-        ..Processor::with(6)
+        ..Processor::with(5)
     };
     let (tally, counts) = processor.count(|| {
         processor.run(1000);
         processor.on_efficiency_core.set(true);
         processor.run(5000);
     });
-    assert_eq!(counts, [Some(6000); 9]);
-    assert_eq!(hardware_coverage(&tally), [1.0; 6]);
+    assert_eq!(counts, [Some(6000); 8]);
+    assert_eq!(hardware_coverage(&tally), [1.0; 5]);
+}
+
+#[test]
+fn an_event_that_the_efficiency_cores_lack_is_counted_on_the_others() {
+    let processor = Processor {
+        hybrid: true,
+        efficiency_cores_lack: Some(Event::L1Misses),
+        on_efficiency_core: true.into(),
+        ..Processor::with(5)
+    };
+    let (tally, counts) = processor.count(|| {
+        processor.run(4000);
+        processor.on_efficiency_core.set(false);
+        processor.run(2000);
+    });
+    assert_eq!((counts, &tally.missing), (vec![Some(6000); 8], &vec![]));
+    let partial = tally.counted[4];
+    assert_eq!(
+        (partial.event, partial.coverage),
+        (Event::L1Misses, 1.0 / 6.0)
+    );
+}
+
+#[test]
+fn a_reading_with_more_time_running_than_enabled_keeps_its_count() {
+    let odd = [Reading {
+        count: 5,
+        enabled_ns: 20,
+        running_ns: 21,
+    }];
+    let events = [(Event::Cycles, Source::Hardware)];
+    let tally = Tally::new(&events, Vec::new(), [&odd[..]].into_iter());
+    assert_eq!(
+        (tally.counts(&odd), tally.counted[0].coverage),
+        (vec![Some(5)], 1.0)
+    );
 }
 
 #[test]
@@ -218,10 +259,10 @@ fn a_processor_without_a_last_level_event_counts_the_others() {
     let refuse = |event| (event == Event::LastLevelMisses).then_some(Errno::NOENT);
     let processor = Processor {
         refuse: Some(refuse),
-        ..Processor::with(6)
+        ..Processor::with(5)
     };
     let (tally, counts) = processor.count(|| processor.run(6000));
-    assert_eq!(counts, [Some(6000); 8]);
+    assert_eq!(counts, [Some(6000); 7]);
     assert_eq!(
         tally.missing,
         [Missing {
@@ -235,7 +276,7 @@ fn a_processor_without_a_last_level_event_counts_the_others() {
 fn not_permitted_is_told_from_not_supported_and_names_the_remedy() {
     let processor = Processor {
         refuse: Some(|_| Some(Errno::ACCESS)),
-        ..Processor::with(6)
+        ..Processor::with(5)
     };
     let (tally, counts) = processor.count(|| processor.run(6000));
     assert_eq!(counts, []);

@@ -13,7 +13,7 @@ pub enum Event {
     Instructions,
     /// Processor cycles.
     Cycles,
-    /// The kernel's generic `cache-references`.
+    /// The kernel's generic `cache-references`. Only profiles of release 0.1 have it.
     CacheReferences,
     /// The kernel's generic `cache-misses`: the last level on Intel, the second on AMD Zen.
     CacheMisses,
@@ -112,8 +112,8 @@ pub enum Unavailable {
     NotSupported,
     /// The kernel refuses this user.
     #[error(
-        "not permitted; run `sudo sysctl kernel.perf_event_paranoid={needs}`, \
-         or give a container CAP_PERFMON"
+        "not permitted; run `sudo sysctl kernel.perf_event_paranoid={needs}` on the host; a \
+         container needs CAP_PERFMON too, which does not help at levels 3 and 4"
     )]
     NotPermitted {
         /// The highest `perf_event_paranoid` that allows the event.

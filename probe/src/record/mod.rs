@@ -2,6 +2,7 @@
 
 mod call_times;
 mod calls;
+mod counts;
 mod event;
 mod profile;
 mod trace;

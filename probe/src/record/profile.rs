@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CallTimes, Counted, Event, Missing, Operation, Source, Unavailable};
+use super::{CallTimes, Counted, Missing, Operation, Source};
 
 /// The totals of one run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -98,7 +98,8 @@ pub struct Region {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub resident_bytes: Option<u64>,
     /// Events, in the order of the rank's `counted`; only software events include communication.
-    /// `None` where the event never had a counter during this region, or no call lasted 2 µs.
+    /// `None` where the event never had a counter during this region. The software events of a call
+    /// under 2 µs go to the next region.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub counts: Vec<Option<u64>>,
     /// The distribution of inclusive times.
@@ -110,28 +111,6 @@ fn is_zero(value: &u64) -> bool {
 }
 
 impl Profile {
-    /// The count of `event` over all ranks; `None` unless every rank counted it.
-    pub fn total(&self, event: Event) -> Option<u64> {
-        let first = self.ranks.first()?.total(event);
-        self.ranks[1..]
-            .iter()
-            .try_fold(first?, |sum, rank| sum.checked_add(rank.total(event)?))
-    }
-
-    /// How `event` was counted, with the lowest coverage of any rank; `None` unless all counted it.
-    pub fn counted(&self, event: Event) -> Option<Counted> {
-        let of_rank = |rank: &RankProfile| Some(rank.counted[rank.column(event)?]);
-        let all: Option<Vec<Counted>> = self.ranks.iter().map(of_rank).collect();
-        all?.into_iter()
-            .min_by(|a, b| a.coverage.total_cmp(&b.coverage))
-    }
-
-    /// Why `event` has no count, if it was asked for.
-    pub fn why_missing(&self, event: Event) -> Option<&Unavailable> {
-        let mut all = self.ranks.iter().flat_map(|rank| &rank.missing);
-        Some(&all.find(|missing| missing.events.contains(&event))?.because)
-    }
-
     /// Whether the run was made under the cache simulator or by the instruction clock, so that its
     /// times mean nothing.
     pub fn is_simulated(&self) -> bool {
@@ -196,27 +175,6 @@ impl RankProfile {
         let mut names: Vec<&str> = upwards.map(|at| self.regions[at].name.as_str()).collect();
         names.reverse();
         names
-    }
-
-    /// The count of `event` in one of this rank's regions.
-    pub fn count(&self, region: &Region, event: Event) -> Option<u64> {
-        *region.counts.get(self.column(event)?)?
-    }
-
-    /// The count of `event` over all regions.
-    pub fn total(&self, event: Event) -> Option<u64> {
-        let column = self.column(event)?;
-        let mut counts = self
-            .regions
-            .iter()
-            .filter_map(|region| *region.counts.get(column)?);
-        counts.try_fold(0, u64::checked_add)
-    }
-
-    fn column(&self, event: Event) -> Option<usize> {
-        self.counted
-            .iter()
-            .position(|counted| counted.event == event)
     }
 }
 

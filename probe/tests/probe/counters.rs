@@ -8,7 +8,7 @@ use femoea_probe::{Event, Probe, available_counters};
 use crate::{everything, in_own_process, inside, region};
 
 /// Whether the event counts here. Machines differ in that, so its absence is never a failure.
-fn can_count(event: Event) -> bool {
+pub(crate) fn can_count(event: Event) -> bool {
     let (counted, missing) = available_counters();
     let reason = missing
         .iter()
@@ -18,7 +18,9 @@ fn can_count(event: Event) -> bool {
         reason.is_none()
     );
     reason
-        .inspect(|missing| eprintln!("skipped: {event}: {}", missing.because))
+        .inspect(|missing| {
+            femoea_testkit::skip(&format!("a counter of {event} ({})", missing.because))
+        })
         .is_none()
 }
 
@@ -62,9 +64,8 @@ fn agrees_with_perf_stat(test: &str, event: Event, perf_name: &str, work: fn()) 
     let perf = Command::new("perf")
         .args(["stat", "-e", perf_name, "true"])
         .output();
-    if !perf.is_ok_and(|output| output.status.success()) {
-        assert!(std::env::var_os("CI").is_none(), "CI needs perf");
-        return eprintln!("skipped: perf does not run here");
+    if !femoea_testkit::need("perf", perf.is_ok_and(|output| output.status.success())) {
+        return;
     }
     let Some(output) = in_own_process(
         test,

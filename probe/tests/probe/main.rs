@@ -2,6 +2,7 @@
 
 mod counters;
 mod files;
+mod hardware;
 mod interception;
 mod memory;
 mod recording;

@@ -112,14 +112,10 @@ mod tests {
 
     #[test]
     fn front_indices_match_a_published_case() {
-        let Some(data) = std::env::var_os("FEMOEA_TEST_DATA") else {
-            assert!(
-                std::env::var_os("CI").is_none(),
-                "CI needs FEMOEA_TEST_DATA"
-            );
-            return eprintln!("skipped: FEMOEA_TEST_DATA is not set");
+        let Some(data) = femoea_testkit::outside_data() else {
+            return;
         };
-        let folder = std::path::Path::new(&data).join("fronts");
+        let folder = data.join("fronts");
         let read = |name| std::fs::read_to_string(folder.join(name)).unwrap();
         let numbers = |text: &str| -> Vec<i32> {
             text.split_whitespace()

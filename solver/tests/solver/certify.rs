@@ -31,16 +31,10 @@ struct TrueFront {
 }
 
 fn true_fronts() -> Vec<TrueFront> {
-    let Some(folder) = crate::support::markets() else {
-        return Vec::new();
-    };
-    let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
-    let front = |row: &str| {
-        let (name, numbers) = row.split_once(',').unwrap();
-        let numbers: Vec<f64> = numbers
-            .split(',')
-            .map(|number| number.parse().unwrap())
-            .collect();
+    let front = |(folder, row): (std::path::PathBuf, Vec<String>)| {
+        let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+        let name = &row[0];
+        let numbers = Vec::from_iter(row[1..].iter().map(|it| it.parse::<f64>().unwrap()));
         TrueFront {
             instance: Instance::from_toml(&read(&format!("{name}.toml"))).unwrap(),
             nadir: [-numbers[0], -numbers[1]],
@@ -48,7 +42,7 @@ fn true_fronts() -> Vec<TrueFront> {
             staircase: numbers[3],
         }
     };
-    read("true-fronts.csv").lines().skip(1).map(front).collect()
+    Vec::from_iter(crate::support::known_fronts().into_iter().map(front))
 }
 
 #[test]

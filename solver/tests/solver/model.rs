@@ -45,7 +45,7 @@ fn is_feasible(instance: &Instance, site: &[f64]) -> bool {
 
 #[test]
 fn the_model_matches_an_independent_one() {
-    let Some(markets) = markets() else { return };
+    let markets = markets();
     let text = std::fs::read_to_string(markets.join("model-check.toml")).unwrap();
     let market = Market::new(&Instance::from_toml(&text).unwrap()).unwrap();
     let records = records(&markets.join("model-check.csv"));

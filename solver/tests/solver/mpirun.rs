@@ -4,13 +4,10 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::support::{BOTH, SOLVER, on_loopback, run, skip, stderr};
+use crate::support::{BOTH, SOLVER, on_loopback, run, stderr};
 
 fn mpirun(ranks: usize, program: &Path) -> Option<Command> {
-    if Command::new("mpirun").arg("--version").output().is_err() {
-        skip("mpirun is not installed");
-        return None;
-    }
+    femoea_testkit::program("mpirun")?;
     let mut mpirun = on_loopback()?;
     // Open MPI's settings go in the environment, where another MPI ignores them.
     mpirun.envs([
@@ -87,8 +84,11 @@ fn the_example_of_a_users_problem_gives_the_same_front_on_mpi_and_threads() {
     let example = Path::new(SOLVER)
         .with_file_name("examples")
         .join("own_problem");
-    if !example.exists() {
-        return skip("the examples are not built");
+    if !femoea_testkit::need(
+        "the examples, which a plain `cargo test` builds",
+        example.exists(),
+    ) {
+        return;
     }
     let Some(mut mpirun) = mpirun(2, &example) else {
         return;

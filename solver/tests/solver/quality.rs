@@ -1,20 +1,17 @@
 //! How good the fronts are, against known answers and brute force.
 
 use std::f64::consts::TAU;
-use std::path::Path;
 
 use femoea_solver::franchise::{BUILT_IN_NAMES, Instance, Market, built_in, generate};
 use femoea_solver::{Algorithm, Improve, Problem, Settings, Source, solve};
 
-use crate::support::{BOTH, area, assert_is_front, markets, pairs, records, settings};
+use crate::support::{BOTH, area, assert_is_front, known_fronts, pairs, settings};
 
 /// The worst gap over limit, over the markets with known fronts and the seeds from 1.
-fn worst_gap(markets: &Path, mut settings: Settings, ranks: usize, seeds: u64) -> f64 {
-    let truths = records(&markets.join("true-fronts.csv"));
-    assert_eq!(truths.len(), 3);
+fn worst_gap(mut settings: Settings, ranks: usize, seeds: u64) -> f64 {
     let mut worst = f64::NEG_INFINITY;
-    for truth in truths {
-        let source = Source::load(&format!("{}.toml", truth[0]), markets).unwrap();
+    for (folder, truth) in known_fronts() {
+        let source = Source::load(&format!("{}.toml", truth[0]), &folder).unwrap();
         let [share, profit, hypervolume, staircase] =
             [1, 2, 3, 4].map(|field| truth[field].parse::<f64>().unwrap());
         for seed in 1..=seeds {
@@ -31,27 +28,24 @@ fn worst_gap(markets: &Path, mut settings: Settings, ranks: usize, seeds: u64) -
 
 #[test]
 fn the_papers_algorithm_comes_within_1_3_of_the_limit_on_any_number_of_ranks() {
-    let Some(markets) = markets() else { return };
     for ranks in [1, 2, 4, 64] {
-        let gap = worst_gap(&markets, settings(Algorithm::Femoea, 400, 0), ranks, 10);
+        let gap = worst_gap(settings(Algorithm::Femoea, 400, 0), ranks, 10);
         assert!(gap <= 1.3, "{gap} on {ranks} ranks");
     }
 }
 
 #[test]
 fn the_balanced_algorithm_comes_within_1_05_of_the_limit() {
-    let Some(markets) = markets() else { return };
-    let gap = worst_gap(&markets, Settings::new(400), 1, 10);
+    let gap = worst_gap(Settings::new(400), 1, 10);
     assert!(gap <= 1.05, "{gap}");
 }
 
 #[test]
 fn without_gradients_both_come_within_1_3_of_the_limit() {
-    let Some(markets) = markets() else { return };
     for algorithm in BOTH {
         let mut settings = settings(algorithm, 400, 0);
         settings.improve = Some(Improve::Sass);
-        let gap = worst_gap(&markets, settings, 2, 2);
+        let gap = worst_gap(settings, 2, 2);
         assert!(gap <= 1.3, "{algorithm}: {gap}");
     }
 }

@@ -9,19 +9,24 @@ use femoea_solver::{Algorithm, Point, Problem, Settings};
 pub(crate) const SOLVER: &str = env!("CARGO_BIN_EXE_femoea-solver");
 pub(crate) const BOTH: [Algorithm; 2] = [Algorithm::Femoea, Algorithm::FemoeaBalanced];
 
-/// Says that a test cannot run, which in CI is a failure.
-pub(crate) fn skip(reason: &str) {
-    assert!(std::env::var_os("CI").is_none(), "{reason}");
-    eprintln!("skipped: {reason}");
+/// The folder of our synthetic markets, whose answers come from an independent model.
+pub(crate) fn markets() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/markets")
 }
 
-/// The folder of location instances with known answers.
-pub(crate) fn markets() -> Option<PathBuf> {
-    let folder = std::env::var_os("FEMOEA_TEST_DATA").map(|data| Path::new(&data).join("markets"));
-    if folder.is_none() {
-        skip("FEMOEA_TEST_DATA is not set");
+/// The folder and the row of each market in a `true-fronts.csv`. The outside data adds a real town.
+pub(crate) fn known_fronts() -> Vec<(PathBuf, Vec<String>)> {
+    let outside = femoea_testkit::outside_data().map(|data| data.join("markets"));
+    let mut known: Vec<(PathBuf, Vec<String>)> = Vec::new();
+    for folder in [markets()].into_iter().chain(outside) {
+        for row in records(&folder.join("true-fronts.csv")) {
+            if known.iter().all(|(_, other)| other[0] != row[0]) {
+                known.push((folder.clone(), row));
+            }
+        }
     }
-    folder
+    assert!(known.len() >= 2);
+    known
 }
 
 /// The fields of each line of a CSV file but the first.
@@ -102,10 +107,7 @@ pub(crate) fn on_loopback() -> Option<Command> {
         .arg("true")
         .output()
         .is_ok_and(|output| output.status.success());
-    if !works {
-        skip("a network namespace needs `unshare`, `ip` and permission");
-    }
-    works.then(confined)
+    femoea_testkit::need("network namespaces", works).then(confined)
 }
 
 /// Runs `command`, which is or starts the solver, with more arguments and an output folder.

@@ -19,7 +19,7 @@ struct Metric {
     exclusive: Reader,
 }
 
-type Reader = Box<dyn Fn(&RankProfile, &Region) -> u64>;
+type Reader = Box<dyn Fn(&Profile, &RankProfile, &Region) -> u64>;
 
 /// Calls, calls made, exclusive value, inclusive value.
 type Values = [f64; 4];
@@ -57,7 +57,7 @@ fn metrics(profile: &Profile) -> Vec<Metric> {
     let plain = |name: &str, unit, value: fn(&Region) -> u64| Metric {
         name: name.to_owned(),
         unit,
-        exclusive: Box::new(move |_, region| value(region)),
+        exclusive: Box::new(move |_, _, region| value(region)),
     };
     let mut metrics = Vec::new();
     if !profile.is_simulated() {
@@ -86,7 +86,9 @@ fn metrics(profile: &Profile) -> Vec<Metric> {
     metrics.extend(counted_events(profile).into_iter().map(|event| Metric {
         name: format!("{prefix}{}", event.key().to_uppercase()),
         unit: 1.0,
-        exclusive: Box::new(move |rank, region| rank.count(region, event).unwrap_or(0)),
+        exclusive: Box::new(move |profile, rank, region| {
+            profile.estimate(rank, region, event).unwrap_or(0)
+        }),
     }));
     metrics
 }
@@ -176,7 +178,7 @@ fn call_paths(
     let one_root = has_one_root(profile);
     for (index, region) in rank.regions.iter().enumerate() {
         let root = (!one_root).then(|| APPLICATION.to_owned());
-        let value = (metric.exclusive)(rank, region) as f64;
+        let value = (metric.exclusive)(profile, rank, region) as f64;
         let path = root
             .into_iter()
             .chain(rank.path(index).into_iter().map(timer_name));

@@ -38,9 +38,9 @@ pub(crate) fn measured_procedures(profile: &Profile) -> Vec<MeasuredProcedure> {
             seconds
         };
         let count = |&event: &Event| {
-            let counts = regions
-                .iter()
-                .filter_map(|&(rank, region)| profile.ranks[rank].count(region, event));
+            let counts = regions.iter().filter_map(|&(rank, region)| {
+                profile.estimate(&profile.ranks[rank], region, event)
+            });
             Some((event, counts.reduce(u64::saturating_add)?))
         };
         MeasuredProcedure {

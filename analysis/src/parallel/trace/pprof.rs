@@ -197,7 +197,9 @@ fn counts(profile: &Profile, procedures: &[Procedure]) -> Option<String> {
         .collect();
     let row = |procedure: &Procedure| {
         let cell = |&event| {
-            let count = |rank: usize, region: &Region| profile.ranks[rank].count(region, event);
+            let count = |rank: usize, region: &Region| {
+                profile.estimate(&profile.ranks[rank], region, event)
+            };
             if procedure
                 .regions
                 .iter()

@@ -43,17 +43,14 @@ fn simgrid_replays_requests_and_collectives_within_five_percent_of_us() {
     );
     export::simgrid_of(&program, &machine(), dir.path()).unwrap();
     let arguments = "-np 16 -platform platform.xml -hostfile hosts -replay list".split(' ');
-    let Ok(output) = Command::new("smpirun")
+    let Some(smpirun) = femoea_testkit::program("smpirun") else {
+        return;
+    };
+    let output = Command::new(smpirun)
         .args(arguments)
         .current_dir(&dir)
         .output()
-    else {
-        assert!(
-            std::env::var("CI").as_deref() != Ok("true"),
-            "SimGrid is missing"
-        );
-        return eprintln!("skipped: SimGrid is not installed");
-    };
+        .unwrap();
     let log = String::from_utf8_lossy(&output.stderr);
     let (_, rest) = log.split_once("Simulation time ").expect(&log);
     let theirs: f64 = rest.split_whitespace().next().unwrap().parse().unwrap();

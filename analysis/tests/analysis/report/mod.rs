@@ -117,7 +117,8 @@ fn assert_close(found: &str, expected: f64) {
 /// What another tool prints, or `None` where it is not installed.
 fn output_of(command: &mut Command) -> Option<String> {
     let Ok(output) = command.stdin(std::process::Stdio::null()).output() else {
-        return skip(&command.get_program().to_string_lossy());
+        femoea_testkit::need(&command.get_program().to_string_lossy(), false);
+        return None;
     };
     let [printed, errors] =
         [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
@@ -126,13 +127,5 @@ fn output_of(command: &mut Command) -> Option<String> {
 }
 
 fn python() -> Option<Command> {
-    std::env::var_os("FEMOEA_TEST_PYTHON")
-        .map(Command::new)
-        .or_else(|| skip("FEMOEA_TEST_PYTHON"))
-}
-
-fn skip<T>(missing: &str) -> Option<T> {
-    assert!(std::env::var_os("CI").is_none(), "CI needs {missing}");
-    eprintln!("skipped: there is no {missing}");
-    None
+    femoea_testkit::python().map(Command::new)
 }

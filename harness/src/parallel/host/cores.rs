@@ -4,15 +4,20 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::{fs, thread};
 
+const SYSFS: &str = "/sys/devices/system/cpu";
+
 /// The physical cores within this process's affinity mask and its cgroup's CPU quota.
 pub(crate) fn usable_cores() -> usize {
     // The standard library knows the mask and the quota, but counts hardware threads.
     let threads = thread::available_parallelism().map_or(1, usize::from);
-    count(
-        Path::new("/sys/devices/system/cpu"),
-        &allowed_cpus(),
-        threads,
-    )
+    count(Path::new(SYSFS), &allowed_cpus(), threads)
+}
+
+/// The hardware threads of a core, among those within the affinity mask.
+pub(crate) fn threads_per_core() -> usize {
+    let allowed = allowed_cpus();
+    let cores = count(Path::new(SYSFS), &allowed, allowed.len());
+    allowed.len().div_ceil(cores.max(1)).max(1)
 }
 
 fn count(sysfs: &Path, allowed: &[usize], threads: usize) -> usize {

@@ -9,7 +9,7 @@ use std::{env, fs};
 use femoea_analysis::parallel::results::Host;
 use rustix::fs::{Access, access};
 
-pub(crate) use cores::usable_cores;
+pub(crate) use cores::{threads_per_core, usable_cores};
 pub(crate) use steal::Ticks;
 
 pub(crate) fn describe() -> Host {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::outcome::OUTPUT_FILE;
-use super::{Batch, Failure, Finished, Outcome, Processes, Task};
+use super::{Batch, Failure, Finished, Outcome, Processes, Task, shared_folder};
 use crate::interrupt;
 use crate::parallel::dependencies::Invocation;
 use crate::parallel::supervise::{Child, Ended};
@@ -51,6 +51,12 @@ impl Processes {
         let after = untimed("after", &invocation.after)?;
         if !ended.has_succeeded() {
             return Ok(Err(Failure::of(ended, limit, String::new())));
+        }
+        if let Some(profiler) = &profiler
+            && !batch.target.launcher.has_ranks_below()
+        {
+            let links_mpi = batch.target.program.flavour.is_some();
+            shared_folder::await_files(|| !profiler.lacks_logs(links_mpi));
         }
         let finished = Finished::of_command(batch.target, task, &ended);
         Ok(

@@ -8,6 +8,8 @@ pub(super) struct Hosts {
     pub(super) cores: usize,
     /// Whether every host is this machine.
     pub(super) local: bool,
+    /// Each host with its cores, in order.
+    pub(super) each: Vec<(String, usize)>,
 }
 
 /// Reads Open MPI's `NAME slots=N` and MPICH's `NAME:N`; a bare name counts as one core.
@@ -15,7 +17,7 @@ pub(super) struct Hosts {
 /// Slots are taken on trust, except that this machine never counts for more than it has.
 pub(super) fn read(text: &str, own_name: &str, own_cores: usize) -> Result<Hosts> {
     let short = |name: &str| name.split('.').next().unwrap_or(name).to_lowercase();
-    let (mut here, mut elsewhere) = (0, 0);
+    let mut each: Vec<(String, usize)> = Vec::new();
     for (index, line) in text.lines().enumerate() {
         let mut words = line
             .split('#')
@@ -39,16 +41,23 @@ pub(super) fn read(text: &str, own_name: &str, own_cores: usize) -> Result<Hosts
                 )
             })?;
         let loopback = name.parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback());
-        if loopback || short(name) == "localhost" || short(name) == short(own_name) {
-            here += slots as usize;
-        } else {
-            elsewhere += slots as usize;
-        }
+        let is_here = loopback || short(name) == "localhost" || short(name) == short(own_name);
+        let (name, most) = match is_here {
+            true => (own_name, own_cores),
+            false => (name, usize::MAX),
+        };
+        let at = each.iter().position(|(known, _)| known == name);
+        let at = at.unwrap_or_else(|| {
+            each.push((name.to_owned(), 0));
+            each.len() - 1
+        });
+        each[at].1 = most.min(each[at].1 + slots as usize);
     }
-    ensure!(here + elsewhere > 0, "it names no host");
+    ensure!(!each.is_empty(), "it names no host");
     Ok(Hosts {
-        cores: own_cores.min(here) + elsewhere,
-        local: elsewhere == 0,
+        cores: each.iter().map(|(_, cores)| cores).sum(),
+        local: each.iter().all(|(name, _)| name == own_name),
+        each,
     })
 }
 

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::env;
-use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use femoea_analysis::parallel::grid::{Cell, RANKS, THREADS};
 use femoea_solver::text;
 use rustix::{process, system};
 
+use super::allocation::Allocation;
 use super::mpirun::{Flavour, Mpirun, Placement};
 use super::program::Program;
 use super::{hostfile, srun};
@@ -28,10 +28,23 @@ pub(super) struct Launcher {
     way: Way,
     binding: Binding,
     pub(super) cores: usize,
+    /// Present if its ranks fill one host after another.
+    pub(super) nodes: Option<Nodes>,
+    /// Whether each rank is to get a host of its own instead.
+    pub(super) spreads: bool,
     /// Whether a launch is to get a network with nothing but loopback.
     pub(super) private_network: bool,
     /// What the user should know about these choices.
     pub(super) notes: Vec<String>,
+}
+
+/// The hosts of a launcher that has several.
+#[derive(Clone, Debug)]
+pub(crate) struct Nodes {
+    /// The ranks that the first one takes.
+    pub(crate) cores: usize,
+    /// Text that is the same whenever the hosts are, or their partition.
+    pub(crate) names: String,
 }
 
 #[derive(Clone, Debug)]
@@ -50,10 +63,13 @@ enum Way {
 
 impl Launcher {
     pub(super) fn direct() -> Self {
+        let given = Allocation::current().and_then(|allocation| allocation.here);
         Self {
             way: Way::Direct,
             binding: Binding::None,
-            cores: usable_cores(),
+            cores: usable_cores().min(given.unwrap_or(usize::MAX)),
+            nodes: None,
+            spreads: false,
             private_network: false,
             notes: Vec::new(),
         }
@@ -78,18 +94,32 @@ impl Launcher {
 
         let mut launcher = Self::direct();
         launcher.binding = mpi.binding;
-        launcher.cores = srun::allocated_cores(launcher.cores);
+        let allocation = Allocation::current().map(|allocation| allocation.cores);
+        if let Some(cores) = &allocation {
+            launcher.cores = cores.iter().sum();
+        }
+        let per_node = match choice {
+            LauncherChoice::Slurm => experiment.slurm.ranks_per_node,
+            _ => allocation.filter(|it| it.len() > 1).map(|cores| cores[0]),
+        };
+        launcher.nodes = per_node.map(|cores| Nodes {
+            cores,
+            names: format!("Slurm {:?}", experiment.slurm.partition),
+        });
+        // The login node must come to the same launcher as the job.
+        let scheduled = choice == LauncherChoice::Slurm
+            || (SCHEDULER_VARIABLES.iter()).any(|name| env::var_os(name).is_some());
         if let Some(command) = &mpi.command {
             let path = resolve_program(&command[0], &experiment.base).context("[mpi] `command`")?;
             launcher.way = Way::Custom([&[path_text(&path)?], &command[1..]].concat());
             launcher.private_network = mpi.private_network == Some(true);
         } else if let Some(name) = &mpi.mpirun {
             let mpirun = Mpirun::named(name, &experiment.base, program.flavour);
-            launcher.use_mpirun(mpirun.context("[mpi] `mpirun`")?, mpi, &experiment.base)?;
+            launcher.use_mpirun(mpirun.context("[mpi] `mpirun`")?, experiment, scheduled)?;
         } else if choice == LauncherChoice::Slurm {
             launcher.way = Way::Srun(experiment.slurm.clone());
         } else if let Some(mpirun) = Mpirun::find(program.flavour) {
-            launcher.use_mpirun(mpirun, mpi, &experiment.base)?;
+            launcher.use_mpirun(mpirun, experiment, scheduled)?;
         } else {
             let family = program
                 .flavour
@@ -108,10 +138,13 @@ impl Launcher {
         Ok(launcher)
     }
 
-    fn use_mpirun(&mut self, mpirun: Mpirun, mpi: &MpiTable, base: &Path) -> Result<()> {
-        let scheduled = SCHEDULER_VARIABLES
-            .iter()
-            .any(|name| env::var_os(name).is_some());
+    fn use_mpirun(
+        &mut self,
+        mpirun: Mpirun,
+        experiment: &Experiment,
+        scheduled: bool,
+    ) -> Result<()> {
+        let mpi = &experiment.mpi;
         let names_hosts = mpi.options.iter().any(|option| {
             let name = option.trim_start_matches('-');
             ["H", "f", "rf", "rankfile", "machinefile"].contains(&name) || name.starts_with("host")
@@ -119,12 +152,17 @@ impl Launcher {
         let mut local = !scheduled && !names_hosts;
         let mut hostfile = None;
         if let Some(path) = &mpi.hostfile {
-            let path = base.join(path);
+            let path = experiment.base.join(path);
             let text = text::read(&path).context("[mpi] `hostfile`")?;
             let own_name = system::uname().nodename().to_string_lossy().into_owned();
             let hosts = hostfile::read(&text, &own_name, usable_cores());
             let hosts = hosts.with_context(|| path.display().to_string())?;
             (self.cores, local) = (hosts.cores, hosts.local && local);
+            let names = BTreeSet::from_iter(hosts.each.iter().map(|(name, _)| name));
+            self.nodes = (names.len() > 1).then(|| Nodes {
+                cores: hosts.each[0].1,
+                names: format!("{names:?}"),
+            });
             hostfile = Some(path_text(&path)?);
         }
         if mpirun.flavour == Flavour::OpenMpi && process::geteuid().is_root() {
@@ -163,6 +201,25 @@ impl Launcher {
         }
     }
 
+    /// Drops its host file, so that every rank is on this machine.
+    pub(super) fn keep_here(&mut self) {
+        if let Way::Mpirun { hostfile, .. } = &mut self.way {
+            *hostfile = None;
+        }
+    }
+
+    /// The variables that it must not inherit.
+    ///
+    /// Under Slurm, mpirun starts one helper a node through `srun`, which takes a job's
+    /// `--threads-per-core` to mean that the helper, and so all its ranks, get one thread.
+    pub(super) fn hidden_variables(&self) -> &'static [&'static str] {
+        match &self.way {
+            Way::Custom(command) if command[0].ends_with("/srun") => &[],
+            Way::Mpirun { .. } | Way::Custom(_) => &["SLURM_THREADS_PER_CORE"],
+            Way::Direct | Way::Srun(_) => &[],
+        }
+    }
+
     /// The arguments that the user gives the launcher.
     pub(super) fn options(&self) -> &[String] {
         match &self.way {
@@ -186,7 +243,11 @@ impl Launcher {
                 let words = template.iter().map(|word| template::fill(word, &values));
                 words.collect::<Result<_>>().context("[mpi] `command`")?
             }
-            Way::Srun(settings) => srun::command(settings, self.binding, ranks, invocation),
+            Way::Srun(settings) => {
+                let mut settings = settings.clone();
+                settings.ranks_per_node = self.spreads.then_some(1).or(settings.ranks_per_node);
+                srun::command(&settings, self.binding, ranks, invocation)
+            }
             Way::Mpirun {
                 mpirun,
                 options,
@@ -212,6 +273,7 @@ impl Launcher {
                     variables: &variables,
                     hostfile: hostfile.as_deref(),
                     local: *local,
+                    spreads: self.spreads,
                     as_root: process::geteuid().is_root(),
                 };
                 [

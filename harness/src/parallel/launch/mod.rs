@@ -4,6 +4,7 @@
 //! starts it for a list of [`Task`]s. The solver serves a whole list from one launch, because
 //! starting MPI can take longer than a run.
 
+mod allocation;
 mod command;
 mod counted;
 #[cfg(test)]
@@ -13,9 +14,11 @@ mod invocation;
 mod launcher;
 mod mpirun;
 mod outcome;
+mod ping_pong;
 mod processes;
 mod profiled;
 mod program;
+pub(crate) mod shared_folder;
 mod srun;
 mod target;
 
@@ -25,6 +28,7 @@ use std::time::Duration;
 use anyhow::Result;
 use femoea_analysis::parallel::grid::Cell;
 
+pub(crate) use launcher::Nodes;
 pub(crate) use mpirun::{Flavour, Mpirun};
 pub(crate) use outcome::{Failure, Finished, OUTPUT_FILE, Outcome, RUN_FILE};
 pub(crate) use processes::Processes;

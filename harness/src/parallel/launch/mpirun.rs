@@ -48,6 +48,8 @@ pub(super) struct Placement<'a> {
     pub(super) hostfile: Option<&'a str>,
     /// Whether every rank runs on this machine.
     pub(super) local: bool,
+    /// Whether each rank gets a host of its own.
+    pub(super) spreads: bool,
     pub(super) as_root: bool,
 }
 
@@ -155,7 +157,8 @@ fn open_mpi_flags<'a>(placement: &Placement<'a>, width: Option<&'a str>) -> Vec<
         vec!["--mca", "mpi_yield_when_idle", yields],
         vec!["-x", femoea_probe::Options::VARIABLE],
     ];
-    flags.extend(width.map(|width| vec!["--map-by", width]));
+    let mapping = placement.spreads.then_some("node").or(width);
+    flags.extend(mapping.map(|mapping| vec!["--map-by", mapping]));
     // Open MPI passes its own on.
     let variables = placement
         .variables
@@ -186,6 +189,7 @@ fn hydra_flags<'a>(placement: &Placement<'a>, width: Option<&'a str>) -> Vec<Vec
     };
     let mut flags = vec![vec!["-bind-to", binding]];
     flags.extend(placement.hostfile.map(|path| vec!["-f", path]));
+    flags.extend(placement.spreads.then(|| vec!["-ppn", "1"]));
     if placement.oversubscribed {
         flags.extend([
             vec!["-genv", protocol::YIELD_VARIABLE, "1"],
@@ -227,6 +231,7 @@ mod tests {
             variables: &BTreeSet::from(["OMP_NUM_THREADS".to_owned()]),
             hostfile: None,
             local: true,
+            spreads: false,
             as_root: false,
         };
         let path = PathBuf::from("mpirun");

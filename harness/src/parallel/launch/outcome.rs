@@ -10,7 +10,7 @@ use femoea_analysis::parallel::results::{Clock, ObjectiveColumn, Record, Status}
 use femoea_solver::text;
 use serde::Deserialize;
 
-use super::{Target, Task};
+use super::{Target, Task, shared_folder};
 use crate::parallel::supervise::{Ended, Usage};
 
 /// The solver writes this file last, and atomically.
@@ -66,6 +66,7 @@ struct RunFile {
 impl Finished {
     /// Reads a run of the solver, which has finished if it has a `run.json`.
     pub(crate) fn of_solver(out: &Path, ranks: usize) -> Result<Self> {
+        ensure!(shared_folder::has(out, RUN_FILE), "{RUN_FILE} is missing");
         let run = RunFile::read(&out.join(RUN_FILE), ranks)?;
         ensure!(out.join(FRONT_FILE).is_file(), "{FRONT_FILE} is missing");
         Ok(Self {
@@ -86,7 +87,7 @@ impl Finished {
             .patterns
             .read(&ended.matches, ended.elapsed)?;
         let (run_path, front_path) = (task.out.join(RUN_FILE), task.out.join(FRONT_FILE));
-        let run = match run_path.exists() {
+        let run = match shared_folder::has(&task.out, RUN_FILE) {
             true => RunFile::read(&run_path, task.cell.ranks())?,
             false => RunFile::default(),
         };

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use femoea_solver::protocol::{Bounce, Job};
+use femoea_solver::protocol::Job;
 
 use super::outcome::{OUTPUT_FILE, RUN_FILE};
-use super::{Batch, Failure, Finished, Outcome, Runner, Target, Task};
+use super::{Batch, Failure, Finished, Outcome, Runner, Target, Task, shared_folder};
 use crate::interrupt;
 use crate::parallel::dependencies::Invocation;
 use crate::parallel::instruction_clock::valgrind::Tool;
@@ -53,29 +53,11 @@ impl Processes {
         };
         let batch = Batch::new(target, ranks);
         self.write_job(&batch.job(protocol, &[])?)?;
-        self.serve_without_runs(&batch)
+        self.serve_briefly(&batch)
     }
 
-    /// Has the solver time messages of each size between two ranks.
-    pub(crate) fn ping_pong(&self, target: &Target) -> Result<Vec<Bounce>> {
-        let (batch, times) = (
-            Batch::new(target, 2),
-            self.job.with_file_name("ping-pong.json"),
-        );
-        let mut job = batch.job(
-            target
-                .program
-                .protocol
-                .context("only the solver can ping-pong")?,
-            &[],
-        )?;
-        job.ping_pong = Some(times.clone());
-        self.write_job(&job)?;
-        self.serve_without_runs(&batch)?;
-        Ok(serde_json::from_slice(&fs::read(times)?)?)
-    }
-
-    fn serve_without_runs(&self, batch: &Batch<'_>) -> Result<()> {
+    /// Launches the solver on a job that takes next to no time.
+    pub(super) fn serve_briefly(&self, batch: &Batch<'_>) -> Result<()> {
         const PATIENCE: Duration = Duration::from_secs(120);
         let invocation = batch.invocation(&self.job, &batch.target.any_task)?;
         let started = Instant::now();
@@ -91,7 +73,7 @@ impl Processes {
         Ok(())
     }
 
-    fn write_job(&self, job: &Job) -> Result<()> {
+    pub(super) fn write_job(&self, job: &Job) -> Result<()> {
         let job = serde_json::to_vec(job)?;
         fs::write(&self.job, job).with_context(|| format!("cannot write {}", self.job.display()))
     }
@@ -110,6 +92,9 @@ impl Processes {
         invocation: &Invocation,
     ) -> Result<Child> {
         let mut child = self.child(&invocation.command, invocation)?;
+        for name in batch.target.launcher.hidden_variables() {
+            child = child.env_remove(name);
+        }
         let (options, probe) = (&mut child.options, batch.probe.to_environment());
         (options.env).insert(femoea_probe::Options::VARIABLE.to_owned(), probe);
         options.stdin.clone_from(&invocation.stdin);
@@ -132,11 +117,9 @@ impl Processes {
         let log = self.job.with_file_name(OUTPUT_FILE);
         let mut child = self.launcher_child(batch, &batch.invocation(&self.job, &tasks[0])?)?;
         child.options.log = Some(log.clone());
+        let has_finished = |task: &Task| shared_folder::has(&task.out, RUN_FILE);
         let ended = child.run_while(|| {
-            while tasks
-                .get(ends.len())
-                .is_some_and(|task| task.out.join(RUN_FILE).exists())
-            {
+            while tasks.get(ends.len()).is_some_and(has_finished) {
                 ends.push(Instant::now());
                 let left = if ends.len() < tasks.len() {
                     batch.time_limit
@@ -148,6 +131,9 @@ impl Processes {
             progress(ends.len());
             Instant::now() < deadline
         })?;
+        if ended.has_succeeded() && !batch.target.launcher.has_ranks_below() {
+            shared_folder::await_files(|| tasks.iter().all(has_finished));
+        }
 
         let mut outcomes = Vec::new();
         for (index, task) in tasks.iter().enumerate() {

@@ -1,7 +1,5 @@
 //! Launching within a Slurm job.
 
-use std::env;
-
 use crate::parallel::dependencies::Invocation;
 use crate::parallel::experiment::{Binding, SlurmTable};
 
@@ -44,14 +42,6 @@ pub(crate) fn nodes_for(settings: &SlurmTable, ranks: usize, threads: usize) -> 
     ];
     flags.extend((threads > 1).then(|| format!("--cpus-per-task={threads}")));
     flags
-}
-
-/// The cores of the job that this process is in, whose nodes are taken to be alike.
-pub(super) fn allocated_cores(own_cores: usize) -> usize {
-    let nodes = env::var("SLURM_JOB_NUM_NODES")
-        .ok()
-        .and_then(|nodes| nodes.parse().ok());
-    own_cores.saturating_mul(nodes.unwrap_or(1))
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use femoea_solver::protocol::{Job, Transport};
 
 use super::launcher::Launcher;
 use super::program::{Origin, Program};
-use super::{Batch, Task};
+use super::{Batch, Nodes, Task};
 use crate::parallel::dependencies::Invocation;
 use crate::parallel::experiment::{Experiment, NOWHERE, Variant};
 use crate::parallel::host::path_text;
@@ -75,6 +75,18 @@ impl Target {
             counter: None,
             ..self.clone()
         }
+    }
+
+    /// The same with every rank on this machine, if a host file would put some elsewhere.
+    pub(crate) fn on_this_host(&self) -> Self {
+        let mut target = self.clone();
+        target.launcher.keep_here();
+        target
+    }
+
+    /// Its hosts, if it has several.
+    pub(crate) fn nodes(&self) -> Option<&Nodes> {
+        self.launcher.nodes.as_ref()
     }
 
     pub(crate) fn is_solver(&self) -> bool {

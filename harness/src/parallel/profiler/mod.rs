@@ -17,6 +17,7 @@ mod summary;
 mod symbols;
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -25,6 +26,7 @@ use anyhow::{Context, Result, bail, ensure};
 use femoea_probe::{Counters, Options, Profile, Source};
 
 use crate::parallel::host::path_text;
+use crate::parallel::launch::shared_folder;
 use summary::Summary;
 use symbols::Symbols;
 
@@ -116,6 +118,17 @@ impl<'a> Profiler<'a> {
             words.extend(["nice", "-n", "0"].map(str::to_owned));
         }
         words
+    }
+
+    /// Whether some ranks' logs have yet to appear, of a program that is known or seen to use MPI.
+    pub(crate) fn lacks_logs(&self, links_mpi: bool) -> bool {
+        let files = |ending: &str| {
+            let has_ending = |name: &OsStr| Path::new(name).extension() == Some(ending.as_ref());
+            shared_folder::count(&self.folder, has_ending)
+        };
+        self.obstacle.is_none()
+            && (links_mpi || files(log::CALLS) > 0)
+            && files(log::SUMMARY) < self.subject.ranks
     }
 
     /// After a run that succeeded, leaves in its folder either a profile or the reason for none, and

@@ -121,6 +121,27 @@ impl Repository {
         Ok(String::from_utf8_lossy(&git(&self.root, arguments)?).into_owned())
     }
 
+    /// Whether the ancestors of any of `commits` are cut off, so that its depth is too small.
+    pub(super) fn is_shallow(&self, commits: &[Commit]) -> Result<bool> {
+        let ids = commits.iter().map(|commit| commit.id.as_str());
+        let question = ["rev-list", "--max-parents=0"]
+            .into_iter()
+            .chain(ids)
+            .chain(["--"]);
+        let roots = self.text(&Vec::from_iter(question))?;
+        for root in roots.lines() {
+            let object = self.text(&["cat-file", "commit", root])?;
+            if object
+                .lines()
+                .nth(1)
+                .is_some_and(|it| it.starts_with("parent "))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     pub(crate) fn revision(&self, name: &str) -> Result<Revision> {
         let is_work_tree = WORK_TREE.contains(&name);
         Ok(Revision {

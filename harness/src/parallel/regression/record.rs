@@ -47,6 +47,11 @@ pub(crate) fn record(
         "--pairs is {}; give 1 to {MOST_PAIRS}",
         args.pairs
     );
+    ensure!(
+        !session.repository.is_shallow(commits)?,
+        "this clone is shallow, so the place of a commit in the history is not known; run `git \
+         fetch --unshallow`, or give actions/checkout `fetch-depth: 0`"
+    );
     let mut key = Key::default();
     key.experiment.clone_from(&session.experiment.name);
     key.settings = settings_fingerprint(session);

@@ -23,6 +23,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use femoea_analysis::parallel::grid::{Cell, RANKS};
 use femoea_analysis::parallel::results::{Host, Layout, Manifest, Purpose, Record, RunKey, Status};
+use femoea_analysis::parallel::trace::Machine;
 use femoea_probe::Trace;
 
 use crate::parallel::dependencies::{Invocation, Watch};
@@ -200,12 +201,22 @@ impl Study {
             .clone_from(&self.counting.none_because);
         manifest.notes.extend(survey.notes());
         manifest.notes.extend(self.doubts()?);
-        let (machine, origin) = calibration::machine(&self.experiment, &self.targets[0]);
+        let (machine, origin) = (self.machine_of_job())
+            .unwrap_or_else(|| calibration::machine(&self.experiment, &self.targets[0]));
         manifest.machine = machine;
         if self.experiment.trace && self.targets.iter().any(|it| self.is_replayed(it)) {
             manifest.notes.push(origin);
         }
         Ok(manifest)
+    }
+
+    /// A login node has another calibration than the nodes, and so keeps what their job found.
+    fn machine_of_job(&self) -> Option<(Machine, String)> {
+        (self.host.is_none() && self.experiment.machine.is_none()).then_some(())?;
+        let stored = Manifest::read(&self.layout).ok()?;
+        let mut notes = stored.notes.into_iter();
+        let origin = notes.find(|note| note.starts_with(calibration::ORIGIN))?;
+        Some((stored.machine, origin))
     }
 
     /// Whether a variant has traces of several ranks. Of a user's program, only a run can tell.

@@ -20,7 +20,7 @@ fn mpis() -> impl Iterator<Item = &'static str> {
     ["openmpi", "mpich"].into_iter().filter(present)
 }
 
-fn source(name: &str) -> String {
+pub(crate) fn source(name: &str) -> String {
     let path = in_crate("tests/programs").join(name);
     path.to_str().unwrap().to_owned()
 }
@@ -28,12 +28,16 @@ fn source(name: &str) -> String {
 /// A folder with `./app`, made from a C file of `tests/programs`.
 fn compiled(mpi: &str, name: &str, flags: &[&str]) -> Scratch {
     let scratch = Scratch::new();
+    compile(&scratch, mpi, name, flags);
+    scratch
+}
+
+pub(crate) fn compile(scratch: &Scratch, mpi: &str, name: &str, flags: &[&str]) {
     let mut compiler = scratch.program(&format!("mpicc.{mpi}"));
     compiler.args([
         "-O1", "-Wall", "-Wextra", "-Werror", "-pthread", "-o", "app",
     ]);
     expect(compiler.arg(source(name)).args(flags), 0);
-    scratch
 }
 
 /// With the first MPI that is installed.

@@ -91,6 +91,7 @@ fn stacked(study: &Study, cell: &CellAverage) -> RankBars {
             .iter()
             .map(|procedure| times(procedure).clone())
             .collect(),
+        hosts: cell.detail.hosts.clone(),
         reach_s: 0.0,
         with_statistics: false,
     };

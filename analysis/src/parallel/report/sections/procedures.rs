@@ -134,6 +134,7 @@ fn bars(study: &Study, cells: &[&CellAverage], name: &str) -> RankBars {
                 seconds: times
                     .map(|p| vec![p.computing_s.clone(), p.communicating_s.clone()])
                     .unwrap_or_default(),
+                hosts: detail.map(|it| it.hosts.clone()).unwrap_or_default(),
                 reach_s: 0.0,
                 with_statistics: true,
             }

@@ -3,7 +3,7 @@
 use crate::parallel::charts::number::{duration, significant, time_unit};
 use crate::parallel::charts::{Axis, Colour, Figure, Panel, Provenance, Series, Tile};
 use crate::parallel::report::section::Block;
-use crate::parallel::report::study::Study;
+use crate::parallel::report::study::{Hosts, Study};
 use crate::parallel::results::Variant;
 use crate::parallel::stats::{mean, sample_deviation};
 
@@ -54,6 +54,8 @@ pub(super) struct BarPanel {
     pub(super) provenance: Provenance,
     /// For each part, a time for each rank. Without parts, the panel is empty.
     pub(super) seconds: Vec<Vec<f64>>,
+    /// On several hosts, the bars of each stand together.
+    pub(super) hosts: Hosts,
     /// A time that the axis must reach, to share its scale with other panels.
     pub(super) reach_s: f64,
     /// Whether it shows the first part's maximum, mean, minimum and deviation over the ranks.
@@ -110,6 +112,20 @@ impl BarPanel {
         }
     }
 
+    /// The label of the axis, which names the hosts from left to right.
+    fn axis_label(&self) -> String {
+        let names = self
+            .hosts
+            .0
+            .iter()
+            .map(|(name, _)| name.split('.').next().unwrap_or(name));
+        match &Vec::from_iter(names)[..] {
+            [] | [_] => "Rank".into(),
+            few @ ([_, _] | [_, _, _]) => format!("Rank, on {}", few.join(" | ")),
+            [first, .., last] => format!("Rank, on {first} | … | {last}"),
+        }
+    }
+
     fn heading(&self) -> String {
         if self.seconds.is_empty() {
             self.title.clone()
@@ -152,32 +168,36 @@ impl RankBars {
         let y = Axis::linear(format!("Time ({unit})"))
             .including(0.0)
             .including(top);
-        let mut panel = Panel::new(Axis::categories("Rank", 0..ranks), y)
+        let (order, hosts) = (bars.hosts.order(ranks), &bars.hosts.0);
+        let mut panel = Panel::new(Axis::categories(bars.axis_label(), &order), y)
             .titled(bars.heading())
             .subtitled(subtitle)
             .if_empty(ABSENT);
         let mut floors = vec![0.0; ranks];
         for (((name, colour), values), seconds) in self.parts.iter().zip(values).zip(&bars.seconds)
         {
-            let tiles = floors
-                .iter_mut()
-                .zip(values)
-                .enumerate()
-                .map(|(rank, (floor, value))| {
-                    *floor += value;
-                    let (time, how) = (duration(seconds[rank]), bars.provenance);
-                    Tile::new(
-                        (rank as f64 - 0.4, rank as f64 + 0.4),
-                        (*floor - value, *floor),
-                    )
-                    .tip(format!("Rank {rank}, {name}\n{time}, {how}"))
-                });
+            let tiles = order.iter().enumerate().map(|(place, &rank)| {
+                let (floor, place, value) = (&mut floors[rank], place as f64, values[rank]);
+                *floor += value;
+                let (time, how) = (duration(seconds[rank]), bars.provenance);
+                let host = bars.hosts.of_rank(rank).filter(|_| hosts.len() > 1);
+                let host = host.map(|host| format!(" on {host}")).unwrap_or_default();
+                Tile::new((place - 0.4, place + 0.4), (*floor - value, *floor))
+                    .tip(format!("Rank {rank}{host}, {name}\n{time}, {how}"))
+            });
             panel = panel.with(
                 Series::tiles(tiles)
                     .named(name)
                     .colour(*colour)
                     .provenance(bars.provenance),
             );
+        }
+        let mut edge = -0.5;
+        for (_, on_host) in hosts.iter().take(hosts.len().saturating_sub(1)) {
+            edge += on_host.len() as f64;
+            if edge < ranks as f64 - 1.0 {
+                panel = panel.with(Series::vertical(edge).colour(Colour::INK).width(0.75));
+            }
         }
         let Some((mean, deviation)) = spread else {
             return panel;

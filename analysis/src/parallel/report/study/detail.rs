@@ -4,6 +4,7 @@ use femoea_probe::{CallTimes, CallTrace, Event};
 use rayon::prelude::*;
 
 use super::counts::Counts;
+use super::hosts::Hosts;
 use crate::parallel::charts::Provenance;
 use crate::parallel::report::Error;
 use crate::parallel::results::{Record, Results, Run, Status, Timing, read_profile};
@@ -34,6 +35,8 @@ pub(crate) struct Detail {
     pub(crate) procedures: Vec<Procedure>,
     /// How the procedures' times were obtained.
     pub(crate) provenance: Provenance,
+    /// Where the ranks were when they took those times.
+    pub(crate) hosts: Hosts,
     /// The mean replay, also for a cell that was measured.
     pub(crate) explanation: Option<Explanation>,
     /// From the timed runs, and from the run under the cache simulator.
@@ -99,6 +102,10 @@ impl Detail {
                     let samples = regions.filter_map(|region| region.samples);
                     detail.samples = samples.fold(detail.samples, u64::saturating_add);
                     if run.timing == Timing::Measured {
+                        match profiled {
+                            0 => detail.hosts = Hosts::of_run(&profile),
+                            _ => detail.hosts.agree_with(&Hosts::of_run(&profile)),
+                        }
                         profiled += 1;
                         procedures
                             .into_iter()
@@ -126,6 +133,7 @@ impl Detail {
             finished.map(|run| run.timing).min()
         {
             detail.take_replay(timing.provenance());
+            detail.hosts = Hosts::of_replay(machine, records[0].key.cell.ranks());
         }
         if detail.is_sampled() {
             // After the outermost region, functions come in no order of their own.

@@ -9,6 +9,7 @@ mod counts;
 mod detail;
 mod efficiency;
 mod focus;
+mod hosts;
 pub(super) mod tidy;
 
 use std::cmp::Reverse;
@@ -29,6 +30,7 @@ use crate::parallel::trace::Factors;
 use crate::parallel::words::{counted, range};
 pub(crate) use detail::{Detail, FUNCTIONS_SHOWN};
 use focus::Focus;
+pub(crate) use hosts::Hosts;
 
 pub(crate) struct Study<'a> {
     pub(crate) results: &'a Results,

@@ -3,9 +3,11 @@
 //! The whole grid is one job, in which the harness runs as it does anywhere else, with `srun` as its
 //! launcher. Jobs of their own would put T(1) and T(P) on different nodes at different hours.
 
+mod queue;
+
+use std::env;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
@@ -14,6 +16,7 @@ use femoea_analysis::parallel::results::{Layout, safe_name, write_atomically};
 use crate::parallel::host::path_text;
 use crate::parallel::study::{OnChange, Study};
 use crate::parallel::{fingerprint, launch};
+pub(crate) use queue::{active_job, last_error};
 
 /// A job that is ready to be submitted.
 pub(crate) struct Job {
@@ -91,32 +94,6 @@ impl Job {
 /// A command as a POSIX shell must be given it for every word to stay text.
 pub(crate) fn shell_words(words: &[String]) -> Result<String> {
     Ok(shlex::try_join(words.iter().map(String::as_str))?)
-}
-
-/// The id and state of this folder's job, while it waits or runs.
-pub(crate) fn active_job(layout: &Layout) -> Result<Option<String>> {
-    let name = format!("--name={}", job_name(layout));
-    let mut squeue = Command::new("squeue");
-    // The user's defaults for squeue could hide the job.
-    for (key, _) in env::vars_os().filter(|(key, _)| key.to_string_lossy().starts_with("SQUEUE_")) {
-        squeue.env_remove(key);
-    }
-    let jobs = ask(squeue.args(["--me", "--all", "--noheader", "--format=%i is %T", &name]))?;
-    Ok(jobs.lines().next().map(str::to_lowercase))
-}
-
-/// The last job's log from its first error on, if it has one.
-pub(crate) fn last_error(layout: &Layout) -> Option<String> {
-    let log = log(layout, jobs_so_far(layout));
-    let text = fs::read_to_string(&log).ok()?;
-    let lines = text
-        .lines()
-        .skip_while(|line| !line.starts_with("error:") && !line.starts_with("slurmstepd"));
-    let error: String = lines
-        .take(20)
-        .map(|line| format!("\n    | {line}"))
-        .collect();
-    (!error.is_empty()).then(|| format!("{}:{error}", log.display()))
 }
 
 fn folder(layout: &Layout) -> PathBuf {
