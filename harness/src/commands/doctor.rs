@@ -101,7 +101,12 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
         "Git",
         installed("git", "install it for `compare` and `history`"),
     )?;
-    offer("Calibration", link(args.calibrate)?)?;
+    let within = match link(args.calibrate) {
+        // A job with one core a node has only the other link.
+        Err(error) if experiment.is_some() => Err(format!("{error:#}")),
+        found => found?,
+    };
+    offer("Calibration", within)?;
     if let Some(experiment) = &experiment {
         let target = calibration::target_of(experiment)?;
         let measured = calibrate(&target, Reach::BetweenHosts, &experiment.base)?;

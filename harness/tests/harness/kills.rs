@@ -134,7 +134,8 @@ fn nor_does_a_grid_on_two_hosts() {
         return;
     };
     hosts.scratch.write("hosts", "one slots=1\ntwo slots=1\n");
-    let grid = format!("{GRID}\ntime_limit = '10s'\n[mpi]\nhostfile = 'hosts'");
+    let variant = "variant = [{ name = 'brief', levels = 4 }]";
+    let grid = format!("{GRID}\n{variant}\ntime_limit = '10s'\n[mpi]\nhostfile = 'hosts'");
     let victims = [
         Harness,
         RankOnSecondHost,

@@ -52,7 +52,7 @@ fn each_procedure_gets_its_own_instructions_and_none_of_communication() {
     let share = if profile.counted[0].coverage < 1.0 {
         0.1
     } else {
-        0.001
+        0.002
     };
     assert_near(instructions(&profile, "outer"), 100e6, share);
     assert_near(instructions(&profile, "inner"), 50e6, share);

@@ -1,13 +1,14 @@
 //! Two hosts, `one` and `two`, on a network that reaches nothing else.
 //!
-//! Each has its own network, name and shared memory, and `two` has its own processes and clock as
-//! well. They share the files. `ssh` on `one` reaches `two`.
+//! Each has its own network, name and shared memory, and `two` has its own clock as well.
+//! They share the files. `ssh` on `one` reaches `two`.
 
 use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::{env, fs};
 
-use rustix::process::{Pid, geteuid};
+use rustix::process::{Pid, Signal, geteuid, kill_process};
 
 use crate::support::{MARK, Scratch, eventually, in_crate, installed, need};
 
@@ -19,7 +20,11 @@ pub(crate) struct Hosts {
     two: Option<Child>,
 }
 
-const PRIVATE: &str = "mount -t tmpfs none /dev/shm; ip link set lo up";
+/// UCX looks for interfaces in sysfs, and Slurm for the cgroups that are mounted inside it.
+const PRIVATE: &str = "mount -t tmpfs none /dev/shm; ip link set lo up
+    mkdir -p net/sys; mount -t sysfs none net/sys
+    for view in class devices/virtual; do mount --bind net/sys/$view/net /sys/$view/net; done
+    umount net/sys";
 
 impl Hosts {
     pub(crate) fn start() -> Option<Self> {
@@ -77,14 +82,13 @@ impl Hosts {
             "--net",
             "--mount",
             "--uts",
-            "--pid",
-            "--mount-proc",
-            "--kill-child",
+            "--time",
+            "--monotonic=1000000",
+            "--fork",
         ]);
-        unshare.args(["--time", "--monotonic=1000000"]);
         let two = boot(
             &mut unshare,
-            &format!("{PRIVATE}; hostname two; {serve} true"),
+            &format!("{PRIVATE}; hostname two; {serve} trap \"kill $!\" EXIT"),
         );
         let up = |last: u8| format!("ip address add 10.0.0.{last}/24 dev lan; ip link set lan up");
         scratch.shell(&format!(
@@ -97,13 +101,38 @@ impl Hosts {
             scratch.path("net/socket").exists()
         });
         self.on_second(&up(2));
+        let carrier = "until ip link show lan | grep -q 'state UP'; do sleep 0.05; done";
+        self.on_second(carrier);
+        scratch.shell(carrier);
     }
 
-    /// Ends all its processes at once, as a power cut would, and pulls its cable.
+    /// Pulls its cable, and then ends all its processes.
     pub(crate) fn kill_second(&mut self) {
-        let mut two = self.two.take().unwrap();
         self.scratch.shell("ip link delete lan");
-        two.kill().and_then(|()| two.wait()).unwrap();
+        self.empty_second();
+    }
+
+    fn empty_second(&mut self) {
+        let Some(mut two) = self.two.take() else {
+            return;
+        };
+        let own = network(Pid::from_child(&two));
+        let living = || {
+            let names = fs::read_dir("/proc")
+                .unwrap()
+                .flatten()
+                .map(|it| it.file_name());
+            let ids = names.filter_map(|name| Pid::from_raw(name.to_str()?.parse().ok()?));
+            Vec::from_iter(ids.filter(|&id| own.is_some() && network(id) == own))
+        };
+        // Held open, the namespace cannot pass its number on to another test's.
+        let _held = fs::File::open(format!("/proc/{}/ns/net", two.id()));
+        while let processes @ [_, ..] = &living()[..] {
+            processes
+                .iter()
+                .for_each(|&id| _ = kill_process(id, Signal::KILL));
+        }
+        two.wait().unwrap();
     }
 
     #[track_caller]
@@ -113,19 +142,24 @@ impl Hosts {
     }
 
     pub(crate) fn is_on_second(&self, process: Pid) -> bool {
-        let network = |id: u32| fs::read_link(format!("/proc/{id}/ns/net")).ok();
-        let two = self.two.as_ref().and_then(|two| network(two.id()));
-        two.is_some() && network(process.as_raw_pid() as u32) == two
+        let two = self
+            .two
+            .as_ref()
+            .and_then(|two| network(Pid::from_child(two)));
+        two.is_some() && network(process) == two
     }
 }
 
 impl Drop for Hosts {
     fn drop(&mut self) {
         self.scratch.kill_all();
-        for host in self.two.iter_mut().chain([&mut self.one]) {
-            let _ = host.kill().and_then(|()| host.wait());
-        }
+        self.empty_second();
+        let _ = self.one.kill().and_then(|()| self.one.wait());
     }
+}
+
+fn network(process: Pid) -> Option<PathBuf> {
+    fs::read_link(format!("/proc/{}/ns/net", process.as_raw_pid())).ok()
 }
 
 fn path() -> String {

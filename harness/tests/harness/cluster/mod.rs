@@ -18,12 +18,14 @@ use femoea_probe::Profile;
 
 use crate::support::Scratch;
 
-const VARIANTS: &str = "variant = [{ name = 'a' }, { name = 'b', algorithm = 'femoea-balanced' }]";
+/// Ranks poll, so on a busy machine each message waits for a turn on a core. These runs send few.
+const VARIANTS: &str = "variant = [{ name = 'a', levels = 2 },
+    { name = 'b', algorithm = 'femoea-balanced', levels = 1 }]";
 
 fn grid(ranks: &str, more: &str) -> String {
     format!(
         "name = 'test'\ninstances = ['q25-r5-k2']\npoints = [50]\nranks = {ranks}\nruns = 1
-        counters = 'off'\n{VARIANTS}\n{more}"
+        counters = 'off'\nrepeats_alone = 0\n{VARIANTS}\n{more}"
     )
 }
 

@@ -42,12 +42,12 @@ impl Cluster {
         let settings = format!(
             "ClusterName=test\nSlurmctldHost=one\nSlurmUser=root\nSlurmdUser=root
 AuthType=auth/none\nCredType=cred/none\nProctrackType=proctrack/linuxproc\nTaskPlugin=task/{tasks}
-StateSaveLocation={folder}/state\nSlurmdSpoolDir={folder}/%n\nTmpFS={folder}\nMailProg=/bin/true
+StateSaveLocation={folder}/state\nSlurmdSpoolDir={folder}/%n\nTmpFS={folder}/%n\nMailProg=/bin/true
 SlurmctldPidFile={folder}/controller.pid\nSlurmdPidFile={folder}/%n.pid
 SelectType=select/cons_tres\nSlurmdParameters=config_overrides\nReturnToService=2
 SchedulerParameters=batch_sched_delay=0\nMessageTimeout=60
 NodeName=one,two {shape}
-PartitionName=small Nodes=one,two State=UP\n"
+PartitionName=small Nodes=one,two State=UP Default=YES\n"
         );
         scratch.write("slurm/slurm.conf", settings);
         scratch.shell("mkdir slurm/one slurm/two");

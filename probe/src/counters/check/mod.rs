@@ -12,8 +12,8 @@ use crate::{Counters, Options, Probe};
 use loads::{Walk, execute};
 
 const INSTRUCTIONS: u64 = 400_000_000;
-/// Calls of the probe around a short stretch, whose own instructions are then counted too.
-const MESSAGES: u64 = 1_000;
+/// Few enough that the instructions of the probe itself do not matter, even unoptimised.
+const MESSAGES: u64 = 100;
 const LOADS: u64 = 2_000_000;
 const LARGEST_WALK_BYTES: usize = 2 << 30;
 
