@@ -1,121 +1,49 @@
-//! The launchers of Open MPI and MPICH: finding the right one, and speaking its flags.
+//! Telling each launcher the same thing in its own flags.
 
 use std::collections::BTreeSet;
-use std::fmt;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 
-use anyhow::{Context, Result, bail};
 use femoea_solver::protocol;
 
+use super::{Dialect, Flavour, Mpirun};
 use crate::parallel::experiment::Binding;
-use crate::parallel::host::{find_program, resolve_program};
-
-/// Debian installs both MPIs side by side, under the longer names.
-const NAMES: [&str; 5] = [
-    "mpirun",
-    "mpiexec",
-    "mpirun.openmpi",
-    "mpirun.mpich",
-    "mpiexec.hydra",
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flavour {
-    OpenMpi,
-    /// With Intel MPI and MVAPICH, which share its launcher, Hydra.
-    Mpich,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Mpirun {
-    pub(crate) path: PathBuf,
-    pub(crate) flavour: Flavour,
-}
+use crate::parallel::host::threads_per_core;
 
 /// Where the ranks of one launch go.
-pub(super) struct Placement<'a> {
-    pub(super) ranks: usize,
+pub(crate) struct Placement<'a> {
+    pub(crate) ranks: usize,
     /// Of each rank.
-    pub(super) threads: usize,
-    pub(super) oversubscribed: bool,
-    pub(super) binding: Binding,
+    pub(crate) threads: usize,
+    pub(crate) oversubscribed: bool,
+    pub(crate) binding: Binding,
     /// Whether rank 0 is to get the standard input.
-    pub(super) has_input: bool,
+    pub(crate) has_input: bool,
     /// Those that must reach ranks on other hosts. Hydra passes all on by itself.
-    pub(super) variables: &'a BTreeSet<String>,
-    pub(super) hostfile: Option<&'a str>,
+    pub(crate) variables: &'a BTreeSet<String>,
+    pub(crate) hostfile: Option<&'a str>,
     /// Whether every rank runs on this machine.
-    pub(super) local: bool,
+    pub(crate) local: bool,
     /// Whether each rank gets a host of its own.
-    pub(super) spreads: bool,
-    pub(super) as_root: bool,
-}
-
-impl Flavour {
-    /// Reads a launcher's `--version`, or a library's version string.
-    pub(crate) fn of_banner(banner: &str) -> Option<Self> {
-        let has = |words: &[&str]| words.iter().any(|word| banner.contains(word));
-        if has(&["Open MPI", "OpenRTE", "open-mpi.org"]) {
-            Some(Self::OpenMpi)
-        } else {
-            has(&["HYDRA", "MPICH", "MVAPICH", "Intel(R) MPI"]).then_some(Self::Mpich)
-        }
-    }
+    pub(crate) spreads: bool,
+    pub(crate) as_root: bool,
 }
 
 impl Mpirun {
-    /// The first launcher on the PATH that suits a program linked to `wanted`.
-    pub(crate) fn find(wanted: Option<Flavour>) -> Option<Self> {
-        let mut installed = NAMES
-            .into_iter()
-            .filter_map(find_program)
-            .filter_map(Self::identify);
-        installed.find(|found| wanted.is_none_or(|flavour| flavour == found.flavour))
-    }
-
-    /// The launcher that the user chose.
-    pub(super) fn named(name: &str, base: &Path, wanted: Option<Flavour>) -> Result<Self> {
-        let found = Self::identify(resolve_program(name, base)?).with_context(|| {
-            format!(
-                "`{name} --version` names neither Open MPI nor MPICH; give its whole command \
-                 instead, as `command = [{name:?}, \"-n\", \"{{ranks}}\"]`"
-            )
-        })?;
-        if let Some(linked) = wanted.filter(|&linked| linked != found.flavour) {
-            bail!(
-                "`{name}` belongs to {}, and the program is linked to {linked}, so every copy \
-                 would run alone as rank 0 of 1; remove the key, or name the launcher of {linked}",
-                found.flavour
-            );
-        }
-        Ok(found)
-    }
-
-    fn identify(path: PathBuf) -> Option<Self> {
-        let output = Command::new(&path)
-            .arg("--version")
-            .stdin(Stdio::null())
-            .output()
-            .ok()?;
-        let banner = [output.stdout, output.stderr].concat();
-        let flavour = Flavour::of_banner(&String::from_utf8_lossy(&banner))?;
-        Some(Self { path, flavour })
-    }
-
     /// Our flags and then the user's `options`, which replace ours of the same name.
-    pub(super) fn flags(&self, placement: &Placement<'_>, options: &[String]) -> Vec<String> {
+    pub(crate) fn flags(&self, placement: &Placement<'_>, options: &[String]) -> Vec<String> {
         let ranks = placement.ranks.to_string();
         // Bound to one core, a rank's threads would take turns.
         let is_wide = placement.binding == Binding::Core && placement.threads > 1;
         let width = is_wide.then(|| match self.flavour {
             Flavour::OpenMpi => format!("slot:PE={}", placement.threads),
+            Flavour::Mpich if self.dialect == Dialect::Intel => {
+                format!("{}:compact", placement.threads * threads_per_core())
+            }
             Flavour::Mpich => format!("core:{}", placement.threads),
         });
         let mut flags = match self.flavour {
-            Flavour::OpenMpi => open_mpi_flags(placement, width.as_deref()),
-            Flavour::Mpich => hydra_flags(placement, width.as_deref()),
+            Flavour::OpenMpi => open_mpi_flags(placement, width.as_deref(), self.dialect),
+            Flavour::Mpich => hydra_flags(placement, width.as_deref(), self.dialect),
         };
         flags.retain(|flag| {
             let name = match flag[0] {
@@ -141,7 +69,11 @@ fn name_of(word: &str) -> &str {
 static YIELD_SETTING: LazyLock<String> =
     LazyLock::new(|| format!("{}=1", protocol::YIELD_VARIABLE));
 
-fn open_mpi_flags<'a>(placement: &Placement<'a>, width: Option<&'a str>) -> Vec<Vec<&'a str>> {
+fn open_mpi_flags<'a>(
+    placement: &Placement<'a>,
+    width: Option<&'a str>,
+    dialect: Dialect,
+) -> Vec<Vec<&'a str>> {
     // Left alone, Open MPI binds to cores at two ranks and to sockets at three.
     let binding = match (placement.binding, placement.oversubscribed) {
         (Binding::None, _) => "none",
@@ -175,20 +107,37 @@ fn open_mpi_flags<'a>(placement: &Placement<'a>, width: Option<&'a str>) -> Vec<
         flags.extend([
             vec!["--mca", "pml", "ob1"],
             vec!["--mca", "btl", "self,vader"],
-            vec!["--mca", "oob_tcp_if_include", "127.0.0.0/8"],
             vec!["--mca", "plm_rsh_agent", "false"],
         ]);
+        // Where there is another interface, PRRTE drops loopback before it reads this list.
+        let loopback = vec!["--mca", "oob_tcp_if_include", "127.0.0.0/8"];
+        flags.extend((dialect != Dialect::Prrte).then_some(loopback));
     }
     flags
 }
 
-fn hydra_flags<'a>(placement: &Placement<'a>, width: Option<&'a str>) -> Vec<Vec<&'a str>> {
+fn hydra_flags<'a>(
+    placement: &Placement<'a>,
+    width: Option<&'a str>,
+    dialect: Dialect,
+) -> Vec<Vec<&'a str>> {
     let binding = match placement.binding {
         Binding::None => "none",
         Binding::Core => width.unwrap_or("core"),
     };
-    let mut flags = vec![vec!["-bind-to", binding]];
-    flags.extend(placement.hostfile.map(|path| vec!["-f", path]));
+    // Intel's launcher takes `-bind-to` and ignores it. It shares a node's cores out among the ranks.
+    let mut flags = match (dialect, placement.binding) {
+        (Dialect::Intel, Binding::None) => vec![vec!["-genv", "I_MPI_PIN", "0"]],
+        (Dialect::Intel, Binding::Core) => vec![
+            vec!["-genv", "I_MPI_PIN", "1"],
+            vec!["-genv", "I_MPI_PIN_DOMAIN", binding],
+        ],
+        _ => vec![vec!["-bind-to", binding]],
+    };
+    // Given `-f`, Intel's launcher reads the names in a host file and not its slots.
+    let has_slots = dialect == Dialect::Intel && !placement.spreads;
+    let hostfile = if has_slots { "-machinefile" } else { "-f" };
+    flags.extend(placement.hostfile.map(|path| vec![hostfile, path]));
     flags.extend(placement.spreads.then(|| vec!["-ppn", "1"]));
     if placement.oversubscribed {
         flags.extend([
@@ -208,15 +157,6 @@ fn hydra_flags<'a>(placement: &Placement<'a>, width: Option<&'a str>) -> Vec<Vec
     flags
 }
 
-impl fmt::Display for Flavour {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::OpenMpi => "Open MPI",
-            Self::Mpich => "MPICH",
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -234,24 +174,15 @@ mod tests {
             spreads: false,
             as_root: false,
         };
-        let path = PathBuf::from("mpirun");
+        let path = "mpirun".into();
         let options: Vec<String> = options.iter().map(|&option| option.to_owned()).collect();
-        Mpirun { path, flavour }
-            .flags(&placement, &options)
-            .join(" ")
-    }
-
-    #[test]
-    fn banners_tell_the_two_families_apart() {
-        assert_eq!(
-            Flavour::of_banner("mpiexec (OpenRTE) 4.1.4"),
-            Some(Flavour::OpenMpi)
-        );
-        assert_eq!(
-            Flavour::of_banner("HYDRA build details:"),
-            Some(Flavour::Mpich)
-        );
-        assert_eq!(Flavour::of_banner("aprun (ALPS) 6.6"), None);
+        Mpirun {
+            path,
+            flavour,
+            dialect: Dialect::Usual,
+        }
+        .flags(&placement, &options)
+        .join(" ")
     }
 
     #[test]
