@@ -47,6 +47,8 @@ pub(super) struct Examiner<'a> {
     pub(super) witnesses: &'a Staircase,
     /// The extent of the front in each objective.
     pub(super) scale: [f64; 2],
+    /// How many bisections across x and y may seek a feasible point for each across the quality.
+    pub(super) seeking: i32,
 }
 
 impl Examiner<'_> {
@@ -82,19 +84,26 @@ impl Examiner<'_> {
         if let Some(parent) = parent {
             image = array::from_fn(|objective| image[objective].meet(parent.image[objective]));
         }
-        let cell = Cell {
-            sides,
-            image,
-            axis: self.axis_to_bisect(&sides, &slopes),
-            clear: contact == Contact::Clear,
-        };
-        if self.witnesses.beats(cell.lower_left()) {
+        if self.witnesses.beats(image.map(|range| range.low)) {
             return;
         }
         let feasible = |point: &Sides| {
             contact == Contact::Clear || self.model.contact(point) == Contact::Clear
         };
         let middle_is_feasible = feasible(&sides.map(|side| Interval::exactly(side.middle())));
+        // Only a smaller footprint can find a sliver between circles, however little the position
+        // moves the objectives. The quality must shrink too, or no box there would be cut off.
+        let relative = |axis: usize| sides[axis].width() / self.model.domain[axis].width();
+        let seeking = !middle_is_feasible
+            && relative(0).max(relative(1)) > relative(2).powi(self.seeking)
+            && self.model.is_cornered(&sides, contact);
+        let across = |axes| self.axis_to_bisect(&sides, &slopes, axes);
+        let cell = Cell {
+            sides,
+            image,
+            axis: (seeking.then(|| across(2)).flatten()).or_else(|| across(3)),
+            clear: contact == Contact::Clear,
+        };
         if middle_is_feasible {
             harvest.witnesses.push(at_middle.map(|range| range.high));
         }
@@ -105,8 +114,9 @@ impl Examiner<'_> {
         harvest.cells.push(cell);
     }
 
-    /// The side that moves the objectives most, which does not depend on the variables' units.
-    fn axis_to_bisect(&self, sides: &Sides, slopes: &Slopes) -> Option<u8> {
+    /// Of the first `axes` sides, the one that moves the objectives most, which does not depend on
+    /// the variables' units.
+    fn axis_to_bisect(&self, sides: &Sides, slopes: &Slopes, axes: usize) -> Option<u8> {
         let relative = |axis: usize| sides[axis].width() / self.model.domain[axis].width();
         let effects: [f64; 3] = array::from_fn(|axis| {
             let effect =
@@ -125,7 +135,7 @@ impl Examiner<'_> {
             let side = sides[axis];
             relative(axis) > NARROWEST && side.low < side.middle() && side.middle() < side.high
         };
-        let best = (0..3)
+        let best = (0..axes)
             .filter(divisible)
             .max_by(|&a, &b| score(a).total_cmp(&score(b)));
         best.map(|axis| axis as u8)

@@ -5,6 +5,7 @@ use std::array;
 use super::Stop;
 use super::cell::Cell;
 use super::model::Sides;
+use super::nadir::Nadir;
 use super::staircase::Staircase;
 
 /// How many boxes, or hulls, one hull of the search tree covers.
@@ -50,7 +51,9 @@ pub struct Enclosure {
     /// The boxes, then the hulls of groups of them, and so on up to one hull.
     levels: Vec<Vec<Sides>>,
     pub(super) bounds: Bounds,
-    given_reference: Option<[f64; 2]>,
+    /// The given reference point, or the nadir if it was found.
+    reference: Option<[f64; 2]>,
+    nadir: Nadir,
     stop: Stop,
 }
 
@@ -59,6 +62,7 @@ impl Enclosure {
         cells: &[Cell],
         bounds: Bounds,
         given_reference: Option<[f64; 2]>,
+        nadir: Nadir,
         stop: Stop,
     ) -> Self {
         let hull = |group: &[Sides]| {
@@ -73,7 +77,8 @@ impl Enclosure {
         Self {
             levels,
             bounds,
-            given_reference,
+            reference: given_reference.or(nadir.point()),
+            nadir,
             stop,
         }
     }
@@ -110,13 +115,27 @@ impl Enclosure {
     /// The reference point of the options, or else the nadir of the best feasible points that the
     /// search met. `None` if it met none.
     pub fn reference_point(&self) -> Option<[f64; 2]> {
-        self.given_reference
-            .or_else(|| self.bounds.witnesses.nadir())
+        self.reference.or_else(|| self.bounds.witnesses.nadir())
+    }
+
+    /// Whether the default reference point was shown to be the true nadir, to within the gap times
+    /// the front's extent in each objective. A limit may come first.
+    pub fn found_nadir(&self) -> bool {
+        matches!(self.nadir, Nadir::At(_) | Nadir::WholeFront(_))
+    }
+
+    /// Whether the front was found to be one point, the default reference point. The search then
+    /// ends with [`Stop::Precision`].
+    pub fn is_one_point(&self) -> bool {
+        matches!(self.nadir, Nadir::WholeFront(_))
     }
 
     /// (high − low) / low at [`reference_point`](Self::reference_point); infinite while low is zero.
     pub fn gap(&self) -> f64 {
-        self.bounds.gap(self.given_reference)
+        match self.nadir {
+            Nadir::WholeFront(_) => f64::INFINITY,
+            _ => self.bounds.gap(self.reference),
+        }
     }
 
     /// [lowH, uppH], which holds the true front's hypervolume from any `reference` point.

@@ -18,6 +18,7 @@ mod enclosure;
 mod estimate;
 mod interval;
 mod model;
+mod nadir;
 mod optimality;
 #[cfg(test)]
 mod precise;

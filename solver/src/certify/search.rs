@@ -12,6 +12,7 @@ use std::{array, mem, thread};
 use super::cell::{Cell, Examiner, Harvest};
 use super::enclosure::{Bounds, Enclosure};
 use super::model::Model;
+use super::nadir::{self, Nadir};
 use super::staircase::Staircase;
 use super::{Options, Progress, Stop};
 use crate::franchise::Instance;
@@ -32,11 +33,23 @@ pub fn certify(
     options: &Options,
     mut progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Enclosure {
-    let mut search = Search::new(instance, options);
+    let started = Instant::now();
+    let mut nadir = Nadir::Unknown;
+    if options.reference_point.is_none() {
+        // Its boxes are not reused: they hug the ends so closely that a good front would miss them.
+        let mut ends = Search::new(instance, options, started);
+        nadir = match nadir::find(&mut ends, &mut progress) {
+            ControlFlow::Break(()) => return ends.finish(nadir, Stop::Interrupted),
+            ControlFlow::Continue(point @ Nadir::WholeFront(_)) => {
+                return ends.finish(point, Stop::Precision);
+            }
+            ControlFlow::Continue(nadir) => nadir,
+        };
+    }
+    let mut search = Search::new(instance, options, started);
     let stop = loop {
-        let gap = search.bounds.gap(options.reference_point);
-        let boxes = search.cells.len();
-        let flow = progress(Progress { gap, boxes });
+        let state = search.progress(options.reference_point.or(nadir.point()));
+        let (Progress { gap, boxes }, flow) = (state, progress(state));
         if gap <= options.gap {
             break Stop::Reached;
         } else if flow.is_break() {
@@ -46,7 +59,7 @@ pub fn certify(
         }
         // Small steps at the end, so that the gap lands just under its target.
         let wanted = boxes.div_ceil(if gap < 1.3 * options.gap { 12 } else { 3 });
-        let room = (options.memory_limit / BYTES_PER_BOX).saturating_sub(boxes);
+        let room = search.room();
         if room < wanted.div_ceil(8) {
             break Stop::MemoryLimit;
         }
@@ -56,28 +69,31 @@ pub fn certify(
         }
         search.bisect(&chosen);
     };
-    Enclosure::new(&search.cells, search.bounds, options.reference_point, stop)
+    search.finish(nadir, stop)
 }
 
-struct Search<'a> {
-    model: Model,
-    options: &'a Options,
-    started: Instant,
+pub(super) struct Search<'a> {
+    pub(super) model: Model,
+    pub(super) options: &'a Options,
+    pub(super) started: Instant,
     /// In the order of a depth-first walk, so that neighbours in the list are near in space.
-    cells: Vec<Cell>,
-    bounds: Bounds,
+    pub(super) cells: Vec<Cell>,
+    pub(super) bounds: Bounds,
     scale: [f64; 2],
+    /// See [`Examiner::seeking`].
+    pub(super) seeking: i32,
 }
 
 impl<'a> Search<'a> {
-    fn new(instance: &Instance, options: &'a Options) -> Self {
+    fn new(instance: &Instance, options: &'a Options, started: Instant) -> Self {
         let mut search = Self {
             model: Model::new(instance),
             options,
-            started: Instant::now(),
+            started,
             cells: Vec::new(),
             bounds: Bounds::default(),
             scale: [1.0; 2],
+            seeking: 2,
         };
         let mut harvest = Harvest::default();
         search
@@ -87,11 +103,29 @@ impl<'a> Search<'a> {
         search
     }
 
+    fn finish(self, nadir: Nadir, stop: Stop) -> Enclosure {
+        let given = self.options.reference_point;
+        Enclosure::new(&self.cells, self.bounds, given, nadir, stop)
+    }
+
+    pub(super) fn progress(&self, reference: Option<[f64; 2]>) -> Progress {
+        Progress {
+            gap: self.bounds.gap(reference),
+            boxes: self.cells.len(),
+        }
+    }
+
+    /// How many more boxes the memory limit allows.
+    pub(super) fn room(&self) -> usize {
+        (self.options.memory_limit / BYTES_PER_BOX).saturating_sub(self.cells.len())
+    }
+
     fn examiner(&self) -> Examiner<'_> {
         Examiner {
             model: &self.model,
             witnesses: &self.bounds.witnesses,
             scale: self.scale,
+            seeking: self.seeking,
         }
     }
 
@@ -124,7 +158,7 @@ impl<'a> Search<'a> {
             return excess.min(inside(0)).min(inside(1));
         }
         // The front ends parallel to the axes, where a long box hardly widens the gap. Such a box
-        // must shrink all the same, to place the nadir.
+        // must shrink all the same, or it would hold points that are far from efficient.
         let best = self.bounds.witnesses.ideal();
         if best.is_some_and(|best| corner[0] < best[0] || corner[1] < best[1]) {
             let length = |axis: usize| cell.image[axis].width() / self.scale[axis];
@@ -133,7 +167,7 @@ impl<'a> Search<'a> {
         excess
     }
 
-    fn bisect(&mut self, chosen: &[bool]) {
+    pub(super) fn bisect(&mut self, chosen: &[bool]) {
         let cells = mem::take(&mut self.cells);
         let threads = self.options.threads.get();
         let size = (cells.len() / (8 * threads)).clamp(1, BATCH);

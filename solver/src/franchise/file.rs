@@ -10,6 +10,9 @@ impl Instance {
     /// The version of the file format that this release writes, and the newest that it reads.
     pub const FORMAT: u32 = 1;
 
+    /// The most demand points that an instance may have.
+    pub const MAX_DEMAND_POINTS: usize = 100_000;
+
     /// Reads an instance file's text, and [validates](Self::validate) it.
     pub fn from_toml(text: &str) -> Result<Self, InstanceError> {
         let instance = Self::parse(text)?;

@@ -77,6 +77,11 @@ impl Market {
         self
     }
 
+    /// The chain's market share without the new facility.
+    pub fn present_share(&self) -> f64 {
+        self.present_share
+    }
+
     /// exp(α/α0 + α1).
     fn gross_cost(&self, quality: f64) -> f64 {
         self.base_cost * exp2_of_one(quality * self.cost_doublings)

@@ -15,6 +15,9 @@ pub struct Units {
     pub weight: Unit,
     /// Of quality.
     pub quality: Unit,
+    /// Of profit and costs. Without it they are shown as the instance has them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profit: Option<Unit>,
 }
 
 impl Units {
@@ -25,6 +28,7 @@ impl Units {
             y,
             weight,
             quality,
+            profit: None,
         }
     }
 }

@@ -3,7 +3,6 @@
 use super::exclusion::Exclusion;
 use super::{Instance, Quality};
 
-const MAX_DEMAND_POINTS: usize = 100_000;
 const MAX_FACILITIES: usize = 10_000;
 /// With these bounds on sizes and powers, no intermediate product of the model overflows.
 const MAX_MAGNITUDE: f64 = 1e12;
@@ -84,7 +83,7 @@ pub(super) fn check_counts(demand_points: usize, facilities: usize) -> Result<()
         (
             "the number of demand points",
             demand_points,
-            MAX_DEMAND_POINTS,
+            Instance::MAX_DEMAND_POINTS,
         ),
         ("the number of facilities", facilities, MAX_FACILITIES),
     ] {
@@ -157,7 +156,8 @@ impl Instance {
             return Ok(());
         };
         let all = [&units.x, &units.y, &units.weight, &units.quality];
-        for (key, unit) in ["x", "y", "weight", "quality"].into_iter().zip(all) {
+        let keys = ["x", "y", "weight", "quality", "profit"];
+        for (key, unit) in keys.into_iter().zip(all.into_iter().chain(&units.profit)) {
             Rule::Number.check(|| format!("`units.{key}.origin`"), unit.origin)?;
             Rule::Positive.check(|| format!("`units.{key}.scale`"), unit.scale)?;
         }

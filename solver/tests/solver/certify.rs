@@ -275,5 +275,6 @@ fn a_front_of_one_point_is_pinned_down_and_the_search_ends() {
     instance.quality_cost.alpha1 = -20.0;
     let enclosure = enclose(&instance, 0.006, |_| ());
     assert_eq!(enclosure.stop(), Stop::Precision);
+    assert!(enclosure.is_one_point());
     assert!(enclosure.contains([0.0, 3.0, 5.0]) && !enclosure.contains([0.0, 3.0001, 5.0]));
 }

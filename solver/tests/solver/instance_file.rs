@@ -137,3 +137,20 @@ proptest! {
         prop_assert!(Instance::from_toml(&FIXTURE[..start.min(FIXTURE.len() - 2)]).is_err());
     }
 }
+
+#[test]
+fn a_unit_of_profit_is_optional_and_checked() {
+    let plain = femoea_solver::franchise::generate(2, 2, 1, 1)
+        .unwrap()
+        .to_toml();
+    let units = ["x", "y", "weight", "quality"]
+        .map(|key| format!("{key} = {{ label = 'u', scale = 2 }}\n"));
+    let read =
+        |more: &str| Instance::from_toml(&format!("{plain}[units]\n{}{more}", units.concat()));
+    assert!(!read("").unwrap().to_toml().contains("profit"));
+    let priced = read("profit = { label = 'EUR', scale = 50 }").unwrap();
+    assert_eq!(Instance::from_toml(&priced.to_toml()).unwrap(), priced);
+    assert_eq!(priced.units.unwrap().profit.unwrap().to_user(3.0), 150.0);
+    let error = read("profit = { label = 'EUR', scale = 0 }").unwrap_err();
+    assert!(error.to_string().contains("`units.profit.scale`"));
+}

@@ -8,6 +8,7 @@ mod instance_file;
 mod model;
 #[cfg(feature = "mpi")]
 mod mpirun;
+mod nadir;
 mod quality;
 mod rivals;
 mod standard;

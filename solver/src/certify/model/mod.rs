@@ -108,6 +108,11 @@ impl Model {
         });
     }
 
+    /// A generous estimate of an objective's relative rounding error.
+    pub(super) fn rounding(&self) -> f64 {
+        16.0 * f64::EPSILON * (64 + self.terms.len()) as f64
+    }
+
     #[inline(always)]
     fn squared(&self, [dx, dy]: [Interval; 2]) -> Interval {
         (self.distance_scale[0] * dx.square() + self.distance_scale[1] * dy.square()).not_negative()
@@ -127,6 +132,15 @@ impl Model {
             }
         }
         contact
+    }
+
+    /// Whether a box may meet two circles, or a circle and the region's edge.
+    pub(super) fn is_cornered(&self, sides: &Sides, contact: Contact) -> bool {
+        let at_edge = |axis: usize| {
+            let (side, range) = (sides[axis], self.domain[axis]);
+            side.low <= range.low || side.high >= range.high
+        };
+        contact == Contact::Several || (contact != Contact::Clear && (0..2).any(at_edge))
     }
 
     /// Encloses the outward normals, over the box, of the circles around `centre`.
