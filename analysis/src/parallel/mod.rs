@@ -3,6 +3,8 @@
 
 pub mod callgrind;
 pub mod charts;
+#[doc(hidden)]
+pub mod delimited;
 pub mod export;
 pub mod grid;
 pub mod regression;

@@ -149,7 +149,7 @@ fn a_faulty_file_is_refused_with_its_line() {
         ("1 2\n3 NaN\n", 2, "finite"),
         ("1 2\n-inf 1\n", 2, "finite"),
         ("1 2\n1e999 1\n", 2, "finite"),
-        ("a;b\n1.234,5;2\n", 2, "thousands"),
+        ("a;b\n1.23.4,5;2\n1;2\n", 2, "thousands"),
         ("1,5;2\n3;1.234\n", 1, "thousands"),
         ("7\t8\n1,234\t5\n", 2, "--decimal-comma"),
     ] {

@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use crate::exit::Exit;
 use crate::interrupt;
-use crate::paper::certification::{Sites, enclose};
+use crate::paper::certification::{SiteUnits, Sites, enclose};
 
 const MEGABYTE: usize = 1_000_000;
 
@@ -29,9 +29,12 @@ pub(crate) struct Args {
     /// The market share and profit that the hypervolume is measured from [default: the nadir]
     #[arg(long, value_name = "A,B", value_parser = pair, allow_hyphen_values = true)]
     reference_point: Option<[f64; 2]>,
-    /// Count the points of this front.csv that lie inside the boxes
+    /// Count the points of this front.csv or sites.csv that lie inside the boxes
     #[arg(long, value_name = "FILE")]
     front: Option<PathBuf>,
+    /// The units of --front [default: by its headings, and by where its sites lie]
+    #[arg(long, value_name = "UNITS", requires = "front")]
+    front_units: Option<SiteUnits>,
     /// Write the boxes to this CSV file
     #[arg(long, value_name = "FILE")]
     boxes: Option<PathBuf>,
@@ -62,6 +65,12 @@ struct Outcome {
     time_s: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     front: Option<Containment>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    front_units: Option<SiteUnits>,
+    /// Whether the whole front is the reference point.
+    one_point: bool,
+    /// What was guessed, or could not be made sure.
+    notes: Vec<String>,
 }
 
 pub(crate) fn run(args: &Args) -> Result<Exit> {
@@ -69,7 +78,8 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
     let instance = source.instance().with_context(|| {
         format!("{} is a standard problem, and iB&B certifies markets; give an instance file, or a name such as q50-r10-k4", args.instance)
     })?;
-    let sites = args.front.as_deref().map(Sites::read).transpose()?;
+    let read = |path| Sites::read(path, instance, args.front_units);
+    let sites = args.front.as_deref().map(read).transpose()?;
 
     let started = Instant::now();
     let enclosure = {
@@ -88,13 +98,17 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
         stopped: (stop != Stop::Reached).then(|| stop.to_string()),
         boxes: enclosure.boxes().len(),
         time_s: started.elapsed().as_secs_f64(),
-        front: sites.map(|sites| sites.inside(&enclosure)),
+        front: sites.as_ref().map(|sites| sites.inside(&enclosure)),
+        front_units: sites.as_ref().map(|sites| sites.units),
+        one_point: enclosure.is_one_point(),
+        notes: notes(args, instance.units.is_some(), sites.as_ref(), &enclosure),
     };
     if args.json {
         say!("{}", serde_json::to_string(&outcome)?)?;
     } else {
         print(&outcome)?;
     }
+    outcome.notes.iter().for_each(|note| note!("note: {note}"));
     warn(&outcome, stop);
     if let Some(path) = &args.boxes {
         write_atomically(path, boxes_csv(&enclosure)?.as_bytes())?;
@@ -137,8 +151,46 @@ fn print(outcome: &Outcome) -> Result<()> {
     Ok(())
 }
 
+fn notes(
+    args: &Args,
+    has_units: bool,
+    sites: Option<&Sites>,
+    enclosure: &Enclosure,
+) -> Vec<String> {
+    let mut notes = Vec::new();
+    if let Some((path, sites)) = args.front.as_ref().zip(sites) {
+        let mut of_file = sites.notes.clone();
+        if sites.units == SiteUnits::User && args.front_units.is_none() {
+            of_file.push(
+                "its sites were read in your units, as in sites.csv; see --front-units".into(),
+            );
+        }
+        if sites.strays > 0 {
+            let count = sites.strays;
+            of_file.push(format!("{count} of its sites lie outside `region` or `quality`; is it a front of this instance, in its units?"));
+        }
+        notes.extend(
+            of_file
+                .iter()
+                .map(|note| format!("{}: {note}", path.display())),
+        );
+    }
+    if has_units {
+        notes.push("the reference point, the hypervolume and the boxes are in the instance's units, as front.csv is".into());
+    }
+    if args.reference_point.is_none() && !enclosure.found_nadir() {
+        notes.push("the reference point is the nadir of the best points that were met, but was not proved to be within the gap of the true nadir".into());
+    }
+    notes
+}
+
 fn warn(outcome: &Outcome, stop: Stop) {
     let remedy = match stop {
+        _ if outcome.one_point => {
+            return note!(
+                "warning: the front is one point, the reference point above; a single point has no hypervolume from its own nadir, so give a --reference-point below it"
+            );
+        }
         Stop::Reached if outcome.hypervolume[1] == 0.0 => {
             return note!(
                 "warning: no feasible point beats the reference point, which is the least market share and profit that count"

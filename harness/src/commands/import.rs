@@ -2,11 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use femoea_solver::text;
+use femoea_solver::franchise::{Instance, Market};
+use femoea_solver::{Settings, solve};
 
 use crate::exit::Exit;
+use crate::optimiser::table_file;
 use crate::output;
+use crate::paper::collapse;
 use crate::paper::import::{self, File};
+
+/// A larger market takes too long to solve for a trial. `solve` gives the same warning.
+const MOST_TRIED: usize = 2000;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -24,11 +30,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let imported = import::import(
         &File {
             name: &args.demand.to_string_lossy(),
-            text: &text::read(&args.demand)?,
+            text: &table_file::read(&args.demand)?,
         },
         &File {
             name: &args.facilities.to_string_lossy(),
-            text: &text::read(&args.facilities)?,
+            text: &table_file::read(&args.facilities)?,
         },
         &args
             .demand
@@ -48,9 +54,21 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     for note in &imported.notes {
         note!("note: {note}");
     }
-    note!("note: income and costs are assumed; edit the values that the instance marks so");
+    if let Some(advice) = try_out(&imported.instance) {
+        note!("warning: with the assumed values, {advice}");
+    }
     output::print(imported.text)?;
     Ok(Exit::Success)
+}
+
+/// Solves for a few points, to see whether the front collapses.
+fn try_out(instance: &Instance) -> Option<String> {
+    if instance.demand.len() > MOST_TRIED {
+        return None;
+    }
+    let market = Market::new(instance).ok()?;
+    let front = solve(&market, &Settings::new(10), 1).ok()?.front;
+    collapse::advice(instance, &market, &front)
 }
 
 /// Neither UTF-8 nor UTF-16, which has zero bytes. A pipe cannot be read again to find out.

@@ -1,7 +1,10 @@
 //! What belongs to optimisers: their fronts, and the algorithms and instances of `solve`.
 
+pub(crate) mod table_file;
+
 use std::fs;
 use std::path::Path;
+use std::sync::Once;
 
 use anyhow::Result;
 use clap::{Arg, Args, Command, ValueEnum};
@@ -33,7 +36,16 @@ fn options() -> Vec<String> {
 
 fn accept_front(path: &Path, objectives: &[ObjectiveColumn]) -> Result<()> {
     let front = text::read(path)?;
-    front::read(&front, &ReadOptions::for_objectives(objectives))?;
+    let file = front::read(&front, &ReadOptions::for_objectives(objectives))?;
+    if let Some(doubt) = file.doubts.first() {
+        // A grid's fronts are alike, and a finished run is not failed over a doubt.
+        static WARNED: Once = Once::new();
+        WARNED.call_once(|| {
+            let advice =
+                "a report takes all rows as one front, and the objectives that run.json names";
+            note!("warning: front.csv: `femoea indicators` would ask: {doubt}. Here {advice}");
+        });
+    }
     // Stored fronts are UTF-8, so that their readers need no decoder.
     if fs::read(path)? != front.as_bytes() {
         write_atomically(path, front.as_bytes())?;

@@ -1,12 +1,14 @@
 //! What belongs to the paper and its markets.
 
 pub(crate) mod certification;
+pub(crate) mod collapse;
 pub(crate) mod import;
 mod keys;
 pub(crate) mod picture;
 mod switch;
 #[cfg(test)]
 mod tests;
+mod units;
 
 use crate::optimiser;
 use crate::parallel::solver::Solver;

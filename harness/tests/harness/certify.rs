@@ -127,3 +127,17 @@ fn a_certificate_is_kept_when_the_grid_grows_and_made_again_when_the_market_chan
     generate(&scratch, "5");
     assert_ne!(run(2).optimistic, first.optimistic);
 }
+
+#[test]
+fn a_front_of_one_point_is_said_to_be_one() {
+    let scratch = Scratch::new();
+    let mut market = femoea_solver::franchise::generate(3, 3, 1, 1).unwrap();
+    for (store, point) in market.facility.iter_mut().zip(&market.demand) {
+        (store.x, store.y) = (point.x, point.y);
+    }
+    scratch.write("town.toml", market.to_toml());
+    let output = scratch.femoea(&["certify", "town.toml", "--json"], 0);
+    output.complains(&["the front is one point"]);
+    let outcome: Value = serde_json::from_str(&output.stdout).unwrap();
+    assert!(outcome["one_point"] == true && outcome["boxes"].as_u64().unwrap() < 10_000);
+}

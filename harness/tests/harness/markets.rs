@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use femoea_solver::franchise::Instance;
+use serde_json::{Value, json};
 
 use crate::support::Scratch;
 
@@ -95,4 +96,55 @@ fn solve_draws_every_pair_of_a_standard_problems_objectives() {
             .unwrap()
             .starts_with(b"\x89PNG")
     );
+}
+
+#[test]
+fn sites_in_the_users_units_are_certified_like_the_front() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "d.csv",
+        "x,y,people\n2000,8000,7000\n9000,6000,6100\n5000,1500,8300\n",
+    );
+    scratch.write(
+        "s.csv",
+        "chain,x,y,quality\nA,4500,5000,800\nB,7000,4000,2100\n",
+    );
+    let units = import(&scratch, "d.csv", "s.csv", "A").units.unwrap();
+    scratch.femoea(&["solve", "town.toml", "--points=100", "--out=."], 0);
+    for (file, units) in [("front.csv", "instance"), ("sites.csv", "user")] {
+        let arguments = [
+            "certify",
+            "town.toml",
+            "--gap=0.006",
+            "--json",
+            "--front",
+            file,
+        ];
+        let outcome: Value = serde_json::from_str(&scratch.femoea(&arguments, 0).stdout).unwrap();
+        assert_eq!(outcome["front"], json!({"points": 100, "contained": 100}));
+        assert_eq!(outcome["front_units"], units);
+    }
+    let [model, user] = ["front.csv", "sites.csv"].map(|name| {
+        let mut rows = csv::Reader::from_path(scratch.path(name)).unwrap();
+        rows.deserialize::<[f64; 5]>().next().unwrap().unwrap()[4]
+    });
+    assert_eq!(user, units.profit.unwrap().to_user(model));
+}
+
+#[test]
+fn files_that_are_no_tables_are_named_by_their_format() {
+    let scratch = Scratch::new();
+    for (content, format) in [
+        (
+            &b"{\n \"type\": \"FeatureCollection\", \"features\": []}"[..],
+            "GeoJSON",
+        ),
+        (b"PK\x03\x04\x14\0\0\0", "xlsx"),
+    ] {
+        scratch.write("d", content);
+        let arguments = ["import", "--demand=d", "--facilities=d", "--own=A"];
+        scratch
+            .femoea(&arguments, 2)
+            .complains(&[format, "export", "CSV"]);
+    }
 }

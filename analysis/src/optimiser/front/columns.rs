@@ -1,164 +1,221 @@
-//! Decides which columns are objectives, in which direction, and which name the set.
+//! Decides what each column is for: an objective, a set's name, a mark of failure, or nothing.
 
-use super::layout::{Layout, excerpt};
-use super::{Maximise, Objective, ReadError, ReadOptions};
+use super::declared::{Declared, Preamble};
+use super::header::Header;
+use super::objectives::{self, FRANCHISE, Guess};
+use super::roles::Role;
+use super::validity::Check;
+use super::{Findings, Maximise, Objective, ReadError, ReadOptions};
+use crate::parallel::delimited::{Layout, is_whole, same};
+use crate::parallel::words::listed;
 
-const FRANCHISE_OBJECTIVES: [&str; 2] = ["market_share", "profit"];
-const SET_NAMES: [&str; 2] = ["set", "run"];
+/// The most columns that a note lists.
+const LISTED: usize = 8;
+
+/// How a column bears on the sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Divides {
+    /// It names them.
+    Always,
+    /// It names them if it tells any rows apart that the others do not.
+    IfItVaries,
+    /// It might, which is worth a question.
+    Perhaps,
+    /// It might, but the options speak against it.
+    Hardly,
+}
 
 /// The columns to read, by position from 0.
 pub(super) struct Columns {
     pub(super) objectives: Vec<(usize, Objective)>,
-    pub(super) set: Vec<usize>,
+    pub(super) labels: Vec<(usize, Divides)>,
+    pub(super) checks: Vec<(usize, Check)>,
+    /// Whether the objectives are merely the columns that were left.
+    pub(super) by_elimination: bool,
+    /// Whether rows may differ in length, so long as they have the columns that are read.
+    pub(super) ragged: bool,
     /// Whether the header is that of `femoea solve`, whose file holds a single front.
     pub(super) single_front: bool,
 }
 
 impl Columns {
-    pub(super) fn choose(layout: &Layout, options: &ReadOptions) -> Result<Self, ReadError> {
-        let names = Names::of(layout);
-        let mut set = names.find_all(&options.set_columns)?;
-        let mut chosen = names.find_all(&options.columns)?;
-        if set.is_empty() {
-            let unclaimed = (0..layout.width).filter(|column| !chosen.contains(column));
-            set.extend(unclaimed.filter(|&column| SET_NAMES.contains(&names.key(column))));
-        }
-        // Our own file with an objective missing must not pass for somebody else's.
-        let is_ours = ["x", "y", "quality"].iter().all(|name| names.has(name));
-        let found = FRANCHISE_OBJECTIVES
-            .iter()
-            .filter(|name| names.has(name))
-            .count();
-        let franchise = found == 2 || (found == 1 && is_ours);
-        let numbered: Vec<String> = (1..)
-            .map(|n| format!("f{n}"))
-            .take_while(|name| names.has(name))
-            .collect();
-        if chosen.is_empty() {
-            chosen = if franchise {
-                names.find_all(&FRANCHISE_OBJECTIVES)?
-            } else if numbered.len() >= 2 {
-                names.find_all(&numbered)?
-            } else {
-                // A column without a name under a header is a data frame's index.
-                let named = |column| {
-                    let key = names.key(column);
-                    layout.header.is_empty() || !(key.is_empty() || SET_NAMES.contains(&key))
-                };
-                (0..layout.width)
-                    .filter(|&at| named(at) && !set.contains(&at))
-                    .collect()
-            };
-        }
+    /// `given` are the objectives, if the caller has chosen them.
+    pub(super) fn choose(
+        (preamble, layout, header): (&Preamble, &Layout, &Header),
+        given: Vec<usize>,
+        options: &ReadOptions,
+        findings: &mut Findings,
+    ) -> Result<Self, ReadError> {
+        let role = |column| {
+            header
+                .names
+                .get(column)
+                .map_or(Role::Plain, |it: &String| Role::of(it))
+        };
+        let roles: Vec<Role> = (0..header.width).map(role).collect();
+        let set = header.select(&options.set_columns)?;
+        let constraints = header.select(&options.constraint_columns)?;
+        let declared = preamble
+            .declared(layout.width, findings)
+            .filter(|_| header.names.is_empty());
+        let is_given = !given.is_empty();
+        let guess = if is_given {
+            Guess::certain(given)
+        } else if let Some(declared) = &declared {
+            Guess::certain(declared.objectives.clone().collect())
+        } else {
+            let is_free = |at: &usize| !set.contains(at) && !constraints.contains(at);
+            let free = Vec::from_iter((0..layout.width).filter(is_free));
+            let mut guess = objectives::guess(layout, header, &roles, &free, options.dimension)?;
+            if let Some(mismatch) = preamble.mismatch().filter(|_| header.names.is_empty()) {
+                findings
+                    .doubts
+                    .push(format!("{mismatch}; choose the objectives with --columns"));
+                guess.by_name = true;
+            }
+            guess
+        };
+        let chosen = &guess.columns;
         if chosen.is_empty() {
             return Err(ReadError::NoObjectives);
         }
-        let mut used = vec![false; layout.width];
+        let mut used = vec![false; header.width];
         for &column in chosen.iter().chain(&set) {
             if std::mem::replace(&mut used[column], true) {
-                return Err(ReadError::ChosenTwice {
-                    column: describe(layout, column),
-                });
+                let column = header.describe(column);
+                return Err(ReadError::ChosenTwice { column });
             }
         }
-
-        let listed = match &options.maximise {
-            Maximise::Columns(listed) => names.find_all(listed)?,
-            _ => Vec::new(),
-        };
-        if let Some(&stray) = listed.iter().find(|column| !chosen.contains(column)) {
-            return Err(ReadError::NotAnObjective {
-                column: describe(layout, stray),
-            });
+        if let Some(doubt) = &guess.doubt {
+            let message = format!("{doubt}; choose the objectives with --columns");
+            findings.add(
+                options.dimension != Some(chosen.len()) || guess.by_name,
+                message,
+            );
         }
-        let objective = |column: usize| Objective {
-            name: match layout.header.get(column) {
-                Some(name) if !name.is_empty() => (*name).to_owned(),
-                _ => format!("column {}", column + 1),
-            },
-            maximised: match options.maximise {
-                Maximise::Detected => {
-                    franchise && FRANCHISE_OBJECTIVES.contains(&names.key(column))
-                }
-                Maximise::All => true,
-                Maximise::Columns(_) => listed.contains(&column),
-            },
+        if !is_given {
+            findings
+                .notes
+                .extend(account(header, layout.width, chosen, declared.as_ref()));
+        } else if let Some(&index) = chosen
+            .iter()
+            .find(|&&at| header.names.get(at).is_some_and(String::is_empty))
+            && header.names.iter().any(|name| is_whole(name))
+        {
+            findings.doubts.push(format!(
+                "--columns counts positions from 1, and position {} is pandas' index; give the \
+                 positions of the objectives",
+                index + 1
+            ));
+        }
+
+        let others = || (0..header.width).filter(|&at| !used[at]);
+        let divides = |at: usize| {
+            let is_plain = roles[at] == Role::Plain && declared.is_none();
+            let divides = match roles[at] {
+                Role::Set => Divides::Always,
+                Role::Group => Divides::IfItVaries,
+                Role::Step => Divides::Perhaps,
+                _ if is_plain && objectives::is_text(layout, at) => Divides::Perhaps,
+                _ if is_plain && layout.values(at).all(is_whole) && is_given => Divides::Hardly,
+                _ if is_plain && layout.values(at).all(is_whole) => Divides::Perhaps,
+                _ => return None,
+            };
+            Some((
+                at,
+                if set.is_empty() {
+                    divides
+                } else {
+                    Divides::Hardly
+                },
+            ))
         };
+        let named = set.iter().map(|&column| (column, Divides::Always));
+        let labels = named.chain(others().filter_map(divides));
+
+        let mut checks =
+            Vec::from_iter(others().filter_map(|at| Some((at, Check::of(roles[at])?))));
+        let ranges = declared.iter().flat_map(|it| it.constraints.clone());
+        checks.extend(ranges.map(|(column, range)| (column, Check::Within(range))));
+        if !constraints.is_empty() {
+            checks.retain(|(_, check)| *check == Check::State);
+            checks.extend(
+                constraints
+                    .iter()
+                    .map(|&column| (column, Check::AT_MOST_ZERO)),
+            );
+        }
+
+        let is_numbered = |&column: &usize| matches!(roles[column], Role::Objective { .. });
+        let from_optuna = chosen
+            .iter()
+            .all(|&at| header.name(at).starts_with("values_"));
+        if from_optuna && options.maximise == Maximise::Detected {
+            let note = "Optuna's table does not say which objectives were maximised, so all are minimised; see --maximise";
+            findings.notes.push(note.to_owned());
+        }
         Ok(Self {
-            objectives: chosen
-                .iter()
-                .map(|&column| (column, objective(column)))
-                .collect(),
-            set,
-            single_front: (franchise && is_ours) || (numbered.len() >= 2 && names.has("x1")),
+            objectives: directions(header, chosen, declared.as_ref(), &options.maximise)?,
+            labels: labels.filter(|_| !options.union).collect(),
+            checks,
+            by_elimination: !guess.by_name,
+            ragged: is_given || declared.is_some_and(|it| it.ragged),
+            single_front: (objectives::is_franchise(header) && objectives::has_sites(header))
+                || (chosen.iter().all(is_numbered) && header.named("x1").is_ok()),
         })
     }
 }
 
-/// A column as a message names it.
-pub(super) fn describe(layout: &Layout, column: usize) -> String {
-    match layout.header.get(column) {
-        Some(name) => format!("column {} ({:?})", column + 1, excerpt(name)),
-        None => format!("column {}", column + 1),
+/// Tells which columns were taken, unless there was no choice.
+fn account(
+    header: &Header,
+    width: usize,
+    chosen: &[usize],
+    declared: Option<&Declared>,
+) -> Option<String> {
+    let list = |columns: &[usize]| {
+        let more = columns.len().saturating_sub(LISTED);
+        let shown = columns.iter().take(LISTED).map(|&it| header.describe(it));
+        listed(shown.chain((more > 0).then(|| format!("{more} more"))))
+    };
+    let why = declared.map_or(String::new(), |it| format!(", as {} writes them", it.tool));
+    let (taken, others) = (list(chosen), width.saturating_sub(chosen.len()));
+    match others {
+        0 if width == 2 => None,
+        0 => Some(format!(
+            "every column is an objective{why}: {taken}; --columns chooses"
+        )),
+        _ => Some(format!(
+            "of {width} columns, the objectives are {taken}{why}; --columns chooses others"
+        )),
     }
 }
 
-/// A header's names, without regard to case or to how words are joined.
-pub(super) struct Names<'a> {
-    layout: &'a Layout<'a>,
-    keys: Vec<String>,
-}
-
-fn key(name: &str) -> String {
-    let words = name.split(|c: char| c.is_whitespace() || c == '_' || c == '-');
-    words
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join("_")
-        .to_lowercase()
-}
-
-impl<'a> Names<'a> {
-    pub(super) fn of(layout: &'a Layout<'a>) -> Self {
-        Self {
-            layout,
-            keys: layout.header.iter().map(|name| key(name)).collect(),
+fn directions(
+    header: &Header,
+    chosen: &[usize],
+    declared: Option<&Declared>,
+    maximise: &Maximise,
+) -> Result<Vec<(usize, Objective)>, ReadError> {
+    let is_franchise = objectives::is_franchise(header);
+    let is_ours =
+        |&at: &usize| is_franchise && FRANCHISE.iter().any(|it| same(it, &header.name(at)));
+    let maximised = match (maximise, declared) {
+        (Maximise::All, _) => chosen.to_vec(),
+        (Maximise::Detected, Some(declared)) => declared.maximised.clone(),
+        (Maximise::Detected, None) => chosen.iter().copied().filter(is_ours).collect(),
+        (Maximise::Columns(listed), _) => {
+            let listed = header.select(listed)?;
+            if let Some(&stray) = listed.iter().find(|column| !chosen.contains(column)) {
+                let column = header.describe(stray);
+                return Err(ReadError::NotAnObjective { column });
+            }
+            listed
         }
-    }
-
-    fn key(&self, column: usize) -> &str {
-        self.keys.get(column).map_or("", String::as_str)
-    }
-
-    pub(super) fn has(&self, name: &str) -> bool {
-        self.keys.contains(&key(name))
-    }
-
-    fn find_all(&self, wanted: &[impl AsRef<str>]) -> Result<Vec<usize>, ReadError> {
-        wanted.iter().map(|name| self.find(name.as_ref())).collect()
-    }
-
-    fn find(&self, wanted: &str) -> Result<usize, ReadError> {
-        let width = self.layout.width;
-        if let Ok(position) = wanted.trim().parse::<usize>()
-            && (1..=width).contains(&position)
-        {
-            return Ok(position - 1);
-        }
-        let wanted_key = key(wanted);
-        let mut matches = (0..self.keys.len()).filter(|&at| self.keys[at] == wanted_key);
-        match (matches.next(), matches.next()) {
-            (Some(column), None) => Ok(column),
-            (Some(_), Some(_)) => Err(ReadError::RepeatedName {
-                name: wanted.to_owned(),
-            }),
-            (None, _) => Err(ReadError::UnknownColumn {
-                wanted: wanted.to_owned(),
-                available: match self.layout.header.as_slice() {
-                    [] => format!("a position from 1 to {width}, as the file has no header"),
-                    header => format!("a position from 1 to {width}, or one of {header:?}"),
-                },
-            }),
-        }
-    }
+    };
+    let objective = |column| Objective {
+        name: header.name(column),
+        maximised: maximised.contains(&column),
+    };
+    Ok(chosen.iter().map(|&at| (at, objective(at))).collect())
 }

@@ -9,7 +9,8 @@ pub enum ReadError {
     Empty { line: usize },
     #[error(
         "line {line}: found {found} column(s), but line {model_line} has {expected}; \
-         give every row the same columns, and start a title or remark with #"
+         give every row the same columns, start a title or remark with #, or choose columns that \
+         all rows have with --columns"
     )]
     Ragged {
         line: usize,
@@ -28,7 +29,7 @@ pub enum ReadError {
     },
     #[error(
         "line {line}: {column} holds {found:?}, but an objective must be a finite number; \
-         mend or remove the row"
+         mend the row, or leave such rows out with --skip-failed"
     )]
     NotFinite {
         line: usize,
@@ -36,13 +37,14 @@ pub enum ReadError {
         found: String,
     },
     #[error(
-        "line {line}: {found:?} seems to have a thousands separator; \
-         save the file with plain numbers"
+        "line {line}: {found:?} is no number with this decimal mark, or its thousands are not \
+         grouped in threes; check --decimal, or save the file with plain numbers"
     )]
     Grouped { line: usize, found: String },
     #[error(
         "line {comma_line} has a comma inside a number and line {point_line} has a point, so one \
-         of them may separate thousands; save the file with one decimal mark and plain numbers"
+         of them may separate thousands; save the file with one decimal mark, or name it with \
+         --decimal point or --decimal comma"
     )]
     MixedMarks {
         comma_line: usize,
@@ -50,7 +52,7 @@ pub enum ReadError {
     },
     #[error(
         "line {line}: the comma in {found:?} may mark decimals or thousands; \
-         pass --decimal-comma, or save the file with plain numbers"
+         pass --decimal-comma or --decimal point"
     )]
     AmbiguousComma { line: usize, found: String },
     #[error("there is no column {wanted:?}; give {available}")]

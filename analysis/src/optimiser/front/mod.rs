@@ -10,17 +10,22 @@
 //! ```
 
 mod columns;
+mod declared;
 mod error;
-mod fields;
-mod layout;
-mod number;
+mod header;
+mod objectives;
 mod points;
 mod reader;
+mod roles;
+mod rows;
+mod sets;
+mod validity;
 
 pub use error::ReadError;
 pub use points::Points;
-pub use reader::{read, read_reference};
+pub use reader::{read, read_like, read_reference, read_reference_file};
 
+pub use crate::parallel::delimited::Decimal;
 use crate::parallel::results::ObjectiveColumn;
 
 /// What to take from a front file. The default suits our own `front.csv`, and any file that holds
@@ -40,6 +45,20 @@ pub struct ReadOptions {
     pub maximise: Maximise,
     /// Takes `1,234` for a decimal even where it could be a thousand and more.
     pub decimal_comma: bool,
+    /// The decimal mark. The other mark then groups thousands. `None`: found from the numbers.
+    pub decimal: Option<Decimal>,
+    /// Whether the first row names the columns. `None`: found from the rows.
+    pub header: Option<bool>,
+    /// The number of objectives, where it is known. It settles doubts about the columns.
+    pub dimension: Option<usize>,
+    /// Leaves out rows that are marked as failed, or that lack a finite objective.
+    pub skip_failed: bool,
+    /// Leaves out rows that violate a constraint.
+    pub skip_infeasible: bool,
+    /// Counts the failed and infeasible rows that are not skipped, without a doubt.
+    pub keep_all: bool,
+    /// The columns that are at most zero in a feasible row. Empty: found from the header.
+    pub constraint_columns: Vec<String>,
 }
 
 impl ReadOptions {
@@ -62,7 +81,8 @@ impl ReadOptions {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Maximise {
-    /// `market_share` and `profit`, where the header has both; otherwise none.
+    /// `market_share` and `profit`, where the header has both; those that a file of the MOEA
+    /// Framework declares; otherwise none.
     #[default]
     Detected,
     /// Every objective.
@@ -89,6 +109,10 @@ pub struct Set {
     pub label: String,
     /// Its points in file order, with every objective minimised.
     pub points: Points,
+    /// How many of its rows were left out as failed.
+    pub failed: usize,
+    /// How many were left out as infeasible.
+    pub infeasible: usize,
 }
 
 /// The contents of a front file.
@@ -97,12 +121,38 @@ pub struct Set {
 pub struct FrontFile {
     /// The objectives, in the order of each point's coordinates.
     pub objectives: Vec<Objective>,
-    /// The sets in order of first appearance: at least one, and none empty.
+    /// The sets in order of first appearance: at least one, and none empty unless rows were skipped.
     pub sets: Vec<Set>,
     /// What the reader assumed, for the user to check.
     pub notes: Vec<String>,
+    /// Where another reading is as plausible as the one taken, each with the option that settles
+    /// it. `femoea indicators` refuses a file that has any.
+    pub doubts: Vec<String>,
+    /// The objectives' columns, by position from 1.
+    pub columns: Vec<usize>,
+    /// The columns that tell the sets apart, by position from 1.
+    pub set_columns: Vec<usize>,
+    /// The line that names the columns.
+    pub header_line: Option<usize>,
     /// The number of columns, objectives or not.
     width: usize,
+}
+
+/// What the parts of the reader have to tell the user.
+#[derive(Default)]
+struct Findings {
+    notes: Vec<String>,
+    doubts: Vec<String>,
+}
+
+impl Findings {
+    /// A doubt, or a mere note if the options or the data make one reading far more likely.
+    fn add(&mut self, is_doubt: bool, message: String) {
+        match is_doubt {
+            true => self.doubts.push(message),
+            false => self.notes.push(message),
+        }
+    }
 }
 
 impl FrontFile {

@@ -1,21 +1,46 @@
-//! Reads the rows of a front file into sets.
+//! Reads a front file: its layout, its header, its columns, its rows and its sets, in that order.
 
-use std::collections::HashMap;
-
-use super::columns::{Columns, Names, describe};
-use super::fields::{Line, Separator, filled, lines};
-use super::layout::{Layout, excerpt};
-use super::number::{self, Marks};
-use super::{FrontFile, Maximise, Points, ReadError, ReadOptions, Set};
+use super::columns::Columns;
+use super::declared::Preamble;
+use super::header::Header;
+use super::rows::Reader;
+use super::{Findings, FrontFile, Maximise, Points, ReadError, ReadOptions, objectives, sets};
+use crate::parallel::delimited::{Layout, NoTable, Separator};
 
 /// Reads a front file as this or another tool wrote it.
 ///
 /// Fields are separated by spaces, tabs, commas, semicolons or bars, under an optional title and
-/// header. Blank lines, `#` lines and a repeated header end a set, unless a column names the sets.
+/// header. Blank lines, remarks and a repeated header end a set, unless a column names the sets.
+/// What was guessed is in [`FrontFile::notes`] and [`FrontFile::doubts`].
 pub fn read(text: &str, options: &ReadOptions) -> Result<FrontFile, ReadError> {
-    let layout = Layout::of(text)?;
-    let columns = Columns::choose(&layout, options)?;
-    read_rows(text, &layout, columns, options)
+    let table = Table::of(text, options)?;
+    let given = table.header.select(&options.columns)?;
+    table.read(given, options, None)
+}
+
+/// Reads a file that is to be compared with `first`. If it names the same objectives in another
+/// order, they are put in that of `first`.
+pub fn read_like(
+    text: &str,
+    first: &FrontFile,
+    options: &ReadOptions,
+) -> Result<FrontFile, ReadError> {
+    let file = read(text, options)?;
+    check_dimension(file.objectives.len(), first)?;
+    let table = Table::of(text, options)?;
+    let is_read = |column: &usize| file.columns.contains(&(column + 1));
+    match table.columns_named_as(first) {
+        Some(columns)
+            if columns.iter().all(is_read)
+                && !columns
+                    .iter()
+                    .map(|it| it + 1)
+                    .eq(file.columns.iter().copied()) =>
+        {
+            table.read(columns, options, None)
+        }
+        _ => Ok(file),
+    }
 }
 
 /// Reads the reference set for `front`, which was read with `options`: the same objectives in the
@@ -25,172 +50,143 @@ pub fn read_reference(
     front: &FrontFile,
     options: &ReadOptions,
 ) -> Result<Points, ReadError> {
-    let layout = Layout::of(text)?;
+    read_reference_file(text, front, options).map(FrontFile::into_union)
+}
+
+/// As [`read_reference`], with what was guessed.
+pub fn read_reference_file(
+    text: &str,
+    front: &FrontFile,
+    options: &ReadOptions,
+) -> Result<FrontFile, ReadError> {
     let expected = front.objectives.len();
     let mut options = ReadOptions {
         maximise: Maximise::Detected,
+        union: true,
+        dimension: Some(expected),
+        // It was said of the front, and many a reference set starts with the point (0, 1).
+        header: None,
         ..options.clone()
     };
-    let names = Names::of(&layout);
-    if front
-        .objectives
-        .iter()
-        .all(|objective| names.has(&objective.name))
-    {
-        options.columns = front
-            .objectives
-            .iter()
-            .map(|objective| objective.name.clone())
-            .collect();
-        options.set_columns.clear();
-    } else if layout.width == expected {
-        // Positions that only reorder the front's columns reorder these too.
-        let is_position = |column: &String| column.parse().is_ok_and(|at: usize| at <= expected);
-        if !options.columns.iter().all(is_position) || front.width != expected {
-            options.columns.clear();
+    let table = Table::of(text, &options)?;
+    let header = &table.header;
+    let is_bare = table.layout.width == expected;
+    for list in [&mut options.set_columns, &mut options.constraint_columns] {
+        if is_bare || table.layout.width != front.width || header.select(list).is_err() {
+            list.clear();
         }
-        options.set_columns.clear();
     }
-    let mut columns = Columns::choose(&layout, &options)?;
-    if columns.objectives.len() != expected {
-        return Err(ReadError::OtherDimension {
-            found: columns.objectives.len(),
-            expected,
-        });
-    }
-    for ((_, ours), theirs) in columns.objectives.iter_mut().zip(&front.objectives) {
-        ours.maximised = theirs.maximised;
-    }
-    Ok(read_rows(text, &layout, columns, &options)?.into_union())
+    let given = match table.columns_named_as(front) {
+        Some(columns) => columns,
+        // Positions hold for a file of the front's own form. In bare ones they reorder.
+        None if table.layout.width == front.width => {
+            header.select(&options.columns).unwrap_or_default()
+        }
+        None if is_bare => Vec::new(),
+        None => header.select(&options.columns)?,
+    };
+    table.read(given, &options, Some(front))
 }
 
-fn read_rows(
-    text: &str,
-    layout: &Layout,
-    columns: Columns,
-    options: &ReadOptions,
-) -> Result<FrontFile, ReadError> {
-    let mut marks = Marks::new(options.decimal_comma || layout.separator == Separator::Semicolon);
-    let mut sets: Vec<Set> = Vec::new();
-    let mut by_label: HashMap<Vec<&str>, usize> = HashMap::new();
-    let (mut fields, mut label, mut point) = (Vec::new(), Vec::new(), Vec::new());
-    let mut set_ended = true;
-    let mut last_line = layout.preamble;
-
-    for (line, content) in lines(text).skip(layout.preamble) {
-        last_line = line;
-        let Line::Row(row) = content else {
-            set_ended |= matches!(content, Line::Comment) || !columns.single_front;
-            continue;
-        };
-        layout.separator.split(row, &mut fields);
-        match filled(&fields) {
-            [] => continue,
-            names if names == layout.header => {
-                set_ended = true;
-                continue;
-            }
-            values if values.len() > layout.width || fields.len() < layout.width => {
-                return Err(ReadError::Ragged {
-                    line,
-                    found: values.len(),
-                    expected: layout.width,
-                    model_line: layout.model_line,
-                });
-            }
-            _ => {}
-        }
-
-        point.clear();
-        for (column, objective) in &columns.objectives {
-            point.push(objective.flip(value(fields[*column], line, layout, *column)?));
-            marks.see(line, fields[*column]);
-        }
-
-        let opened = sets.len();
-        let mut open = |label: Option<String>| {
-            let label = label.unwrap_or_else(|| (opened + 1).to_string());
-            sets.push(Set {
-                label,
-                points: Points::new(point.len()),
-            });
-            opened
-        };
-        label.clear();
-        label.extend(columns.set.iter().map(|&column| fields[column]));
-        let set = if options.union && opened > 0 {
-            0
-        } else if let Some(&set) = by_label.get(&label) {
-            set
-        } else if !label.is_empty() && !options.union {
-            *by_label
-                .entry(label.clone())
-                .or_insert(open(Some(label.join("/"))))
-        } else if std::mem::take(&mut set_ended) {
-            open(None)
-        } else {
-            opened - 1
-        };
-        sets[set].points.push(&point);
-    }
-    if sets.is_empty() {
-        return Err(ReadError::Empty { line: last_line });
-    }
-    marks.check()?;
-
-    Ok(FrontFile {
-        notes: notes(layout, &columns, options, sets.len()),
-        objectives: columns
-            .objectives
-            .into_iter()
-            .map(|(_, objective)| objective)
-            .collect(),
-        sets,
-        width: layout.width,
-    })
-}
-
-fn value(field: &str, line: usize, layout: &Layout, column: usize) -> Result<f64, ReadError> {
-    let parsed = number::parse(field);
-    if let Some(value) = parsed.filter(|value| value.is_finite()) {
-        return Ok(value);
-    }
-    let (column, found) = (describe(layout, column), excerpt(field));
-    Err(if parsed.is_some() || field.is_empty() {
-        ReadError::NotFinite {
-            line,
-            column,
-            found,
-        }
-    } else if number::is_grouped(field) {
-        ReadError::Grouped { line, found }
+fn check_dimension(found: usize, front: &FrontFile) -> Result<(), ReadError> {
+    let expected = front.objectives.len();
+    if found == expected {
+        Ok(())
     } else {
-        ReadError::NotANumber {
-            line,
-            column,
-            found,
-        }
-    })
+        Err(ReadError::OtherDimension { found, expected })
+    }
 }
 
-fn notes(layout: &Layout, columns: &Columns, options: &ReadOptions, sets: usize) -> Vec<String> {
-    let mut notes = Vec::new();
-    if let Some(line) = layout.title_line {
-        notes.push(format!("line {line} was taken for a title"));
+/// A file whose header has been found.
+struct Table<'a> {
+    preamble: Preamble<'a>,
+    layout: Layout<'a>,
+    header: Header,
+    findings: Findings,
+}
+
+impl<'a> Table<'a> {
+    fn of(text: &'a str, options: &ReadOptions) -> Result<Self, ReadError> {
+        let preamble = Preamble::of(text);
+        let find = |separators| Layout::of(text, separators, |_| false);
+        let declared = preamble.is_moea().then(|| find(&[Separator::Blanks]).ok());
+        let layout = declared.flatten().filter(|layout| layout.width > 1);
+        let mut layout = layout
+            .map_or_else(|| find(&Separator::ALL), Ok)
+            .map_err(|fault| match fault {
+                NoTable::Empty { last_line } => ReadError::Empty { line: last_line },
+                NoTable::NoNumbers { line, found } => ReadError::NotANumber {
+                    line,
+                    column: "the row".to_owned(),
+                    found,
+                },
+            })?;
+        let mut findings = Findings::default();
+        let header = Header::find(&mut layout, options, &mut findings);
+        Ok(Self {
+            preamble,
+            layout,
+            header,
+            findings,
+        })
     }
-    match columns.set.first() {
-        Some(&column) if options.set_columns.is_empty() => {
-            notes.push(format!(
-                "{} was taken to name the sets",
-                describe(layout, column)
-            ));
-        }
-        None if sets > 1 => {
-            notes.push(format!(
-                "blank, # or header lines split the rows into {sets} sets; --union joins them"
-            ));
-        }
-        _ => {}
+
+    fn columns_named_as(&self, other: &FrontFile) -> Option<Vec<usize>> {
+        let names = other.objectives.iter().map(|objective| &objective.name);
+        names.map(|name| self.header.named(name).ok()).collect()
     }
-    notes
+
+    /// Reads the `given` objectives, or else finds them; in the directions of `model`, if any.
+    fn read(
+        self,
+        given: Vec<usize>,
+        options: &ReadOptions,
+        model: Option<&FrontFile>,
+    ) -> Result<FrontFile, ReadError> {
+        let Self {
+            preamble,
+            layout,
+            header,
+            mut findings,
+        } = self;
+        let (layout, header) = (&layout, &header);
+        let mut columns =
+            Columns::choose((&preamble, layout, header), given, options, &mut findings)?;
+        if let Some(model) = model {
+            check_dimension(columns.objectives.len(), model)?;
+            for ((_, ours), theirs) in columns.objectives.iter_mut().zip(&model.objectives) {
+                ours.maximised = theirs.maximised;
+            }
+        }
+        let rows = Reader {
+            layout,
+            header,
+            columns: &columns,
+            options,
+        }
+        .read(&mut findings)?;
+        let (sets, set_columns) = sets::gather(&rows, (header, &columns), options, &mut findings);
+        let (positions, objectives): (Vec<_>, Vec<_>) = columns.objectives.into_iter().unzip();
+        if columns.by_elimination
+            && let Some((is_likely, message)) =
+                objectives::suspect(layout, header, &positions, &rows.points)
+        {
+            let is_doubt = is_likely && options.dimension != Some(positions.len());
+            findings.add(
+                is_doubt,
+                format!("{message}; choose the objectives with --columns"),
+            );
+        }
+        let from_one = |columns: Vec<usize>| columns.iter().map(|column| column + 1).collect();
+        Ok(FrontFile {
+            objectives,
+            sets,
+            notes: findings.notes,
+            doubts: findings.doubts,
+            columns: from_one(positions),
+            set_columns: from_one(set_columns),
+            header_line: header.line,
+            width: layout.width,
+        })
+    }
 }

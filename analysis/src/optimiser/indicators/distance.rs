@@ -28,6 +28,20 @@ pub fn igd(points: &Points, reference: &Points) -> Option<f64> {
     Some(total / reference.len() as f64)
 }
 
+/// Ishibuchi's IGD+: as [`igd`], but a distance counts only the objectives in which the point is
+/// worse than that of `reference`. So a front that dominates another never scores worse.
+pub fn igd_plus(points: &Points, reference: &Points) -> Option<f64> {
+    if !comparable(points, reference) {
+        return None;
+    }
+    let tree = Tree::new(points);
+    let nearest = |target: &[f64]| {
+        let shortfall = |(value, aim): (&f64, &f64)| (value - aim).max(0.0).powi(2);
+        (tree.least(None, |low, _| low.iter().zip(target).map(shortfall).sum())).sqrt()
+    };
+    Some(reference.sorted().iter().map(nearest).sum::<f64>() / reference.len() as f64)
+}
+
 /// Additive epsilon: the least amount to take off every objective of `points` so that each point
 /// of `reference` is weakly dominated. It is negative if they are all strictly dominated already.
 pub fn epsilon(points: &Points, reference: &Points) -> Option<f64> {

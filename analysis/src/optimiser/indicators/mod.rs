@@ -1,4 +1,5 @@
-//! Quality indicators of a front. Every objective is minimised, and nothing is normalised.
+//! Quality indicators of a front. Every objective is minimised, and nothing is normalised
+//! unless a [`Normalisation`] is applied.
 //!
 //! Points count as given, dominated and repeated ones too. An indicator is `None` where it is not
 //! defined.
@@ -14,16 +15,18 @@ mod attainment;
 mod distance;
 mod distribution;
 mod hypervolume;
+mod normalisation;
 mod reference;
 mod summary;
 mod tree;
 
 pub use attainment::attainment_surface;
-pub use distance::{epsilon, igd};
+pub use distance::{epsilon, igd, igd_plus};
 pub use distribution::{spacing, spread};
 pub use hypervolume::hypervolume;
+pub use normalisation::Normalisation;
 pub use reference::reference_point;
-pub use summary::Summary;
+pub use summary::{Scale, Summary};
 
 fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()

@@ -1,16 +1,12 @@
 //! A front beside the map of its market.
 
-use super::{PANEL_HEIGHT, position};
+use super::backdrop::Backdrop;
+use super::position;
+use crate::parallel::charts::number::significant;
 use crate::parallel::charts::{Axis, Colour, Datum, Figure, Panel, Series};
 
-/// With more places than this, names would cover the map.
-const MOST_NAMES: usize = 16;
-
-/// The radii in pixels of the largest demand point and the largest store, on a sparse map.
-const LARGEST: [f64; 2] = [20.0, 9.0];
-const SMALLEST: f64 = 2.0;
-/// Beyond this many places of a kind, their markers shrink to keep their total area.
-const SPARSE: f64 = 12.0;
+/// The heights in pixels of the map, and of the panels under it.
+const HEIGHTS: [u16; 2] = [560, 240];
 
 /// A demand point or a store.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,6 +17,15 @@ pub struct Place {
     pub position: [f64; 2],
     /// Its demand or its quality. The marker's area is in proportion.
     pub size: f64,
+}
+
+/// Where the new store may not stand. It is an ellipse if x and y have different units.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Circle {
+    /// Its x and y.
+    pub centre: [f64; 2],
+    /// Its reach along x, and along y.
+    pub radii: [f64; 2],
 }
 
 /// One efficient choice for the new store.
@@ -56,9 +61,15 @@ pub struct Market {
     pub quality_label: String,
     /// The ground length of a unit of y over that of a unit of x, where they differ, as with degrees.
     pub aspect: Option<f64>,
+    /// The circles of the minimum distances.
+    pub forbidden: Vec<Circle>,
+    /// The franchise's market share without the new store.
+    pub present_share: Option<f64>,
+    /// The label of the profit, if it has a unit.
+    pub profit_label: Option<String>,
 }
 
-/// The front, the map, and each site's quality. A site has one colour in all of them.
+/// The map, the front, and each site's quality. A site has one colour in all of them.
 pub fn draw_market(title: &str, market: &Market, sites: &[Site]) -> Figure {
     let (fraction, [least, most]) = position(sites.iter().map(|site| site.market_share));
     let dots = |at: fn(&Site) -> [f64; 2]| {
@@ -68,100 +79,36 @@ pub fn draw_market(title: &str, market: &Market, sites: &[Site]) -> Figure {
         };
         Series::dots(sites.iter().map(dot)).radius(3.0)
     };
+    let today = market.present_share.map(|share| {
+        let line = Series::vertical(share).colour(Colour::series(3)).width(1.5);
+        line.named(format!("today's market share, {}", significant(share, 3)))
+    });
     let against_share =
         |label: &str| Panel::new(Axis::linear(&market.share_label), Axis::linear(label));
-    let front = against_share("Profit of the new store")
-        .titled("Front")
+    let front = against_share(market.profit_label.as_deref().unwrap_or("Profit"))
+        .titled("Profit of the new store")
+        .with_all(today)
         .with(dots(|site| [site.market_share, site.profit]));
     let quality = against_share(&market.quality_label)
-        .titled("Quality of the new store")
+        .titled("Its size or quality")
         .with(dots(|site| [site.market_share, site.quality]));
     let panel = || {
         Panel::new(Axis::linear(&market.axes[0]), Axis::linear(&market.axes[1]))
             .aspect(market.aspect.unwrap_or(1.0))
     };
-    let map = panel().titled("Market").with_all(backdrop(market)).with(
+    let backdrop = Backdrop::of(market);
+    let map = panel().with_all(backdrop.series).with(
         dots(|site| site.position)
-            .radius(4.0)
+            .radius(4.5)
             .named("efficient sites")
             .colour(Colour::ramp(0.5)),
     );
-    let close_up = panel()
-        .titled("Efficient sites alone")
-        .with(dots(|site| site.position));
-    Figure::new(title)
-        .with_all([front, map, quality, close_up])
-        .panel_height(PANEL_HEIGHT)
-        .colour_bar(&market.share_label, least, most)
-        .note("Marker areas follow the demand and the stores' quality.")
-}
-
-fn backdrop(market: &Market) -> [Series; 4] {
-    let [[left, right], [bottom, top]] = market.region;
-    let outline = [
-        (left, bottom),
-        (right, bottom),
-        (right, top),
-        (left, top),
-        (left, bottom),
-    ];
-    let stores = || market.own_stores.iter().chain(&market.rival_stores);
-    let store_count = stores().count();
-    let name_stores = store_count <= MOST_NAMES;
-    let name_demand = market.demand.len() + store_count <= MOST_NAMES;
-    let demand = Markers::new(market.demand.iter(), LARGEST[0], name_demand);
-    let store = Markers::new(stores(), LARGEST[1], name_stores);
-    [
-        Series::curve(outline)
-            .colour(Colour::GREY)
-            .width(1.0)
-            .named("region"),
-        demand
-            .draw(&market.demand)
-            .colour(Colour::SILVER)
-            .named("demand"),
-        store
-            .draw(&market.rival_stores)
-            .squares()
-            .colour(Colour::GREY)
-            .named("competitors"),
-        store
-            .draw(&market.own_stores)
-            .squares()
-            .colour(Colour::series(1))
-            .named("own stores"),
-    ]
-}
-
-/// How the places of one kind are marked.
-struct Markers {
-    /// The radius of a place of size one.
-    unit_radius: f64,
-    named: bool,
-}
-
-impl Markers {
-    fn new<'a>(places: impl Iterator<Item = &'a Place> + Clone, largest: f64, named: bool) -> Self {
-        let crowding = (places.clone().count() as f64 / SPARSE).max(1.0);
-        let most = places
-            .map(|place| place.size)
-            .fold(f64::MIN_POSITIVE, f64::max);
-        Self {
-            unit_radius: largest / (most * crowding).sqrt(),
-            named,
-        }
-    }
-
-    fn draw(&self, places: &[Place]) -> Series {
-        Series::dots(places.iter().map(|place| {
-            let [x, y] = place.position;
-            let datum =
-                Datum::at(x, y).radius((self.unit_radius * place.size.sqrt()).max(SMALLEST));
-            if self.named && !place.name.is_empty() {
-                datum.label(&place.name)
-            } else {
-                datum
-            }
-        }))
-    }
+    let close_up = panel().titled("Its site").with(dots(|site| site.position));
+    let figure = Figure::new(title)
+        .with_all([map, front, quality, close_up])
+        .lead(HEIGHTS[0])
+        .columns(3)
+        .panel_height(HEIGHTS[1])
+        .colour_bar(&market.share_label, least, most);
+    backdrop.notes.into_iter().fold(figure, Figure::note)
 }

@@ -2,11 +2,12 @@
 //!
 //! Everything is drawn as it is given, so the caller chooses the units.
 
+mod backdrop;
 mod front;
 mod market;
 
 pub use front::draw_front;
-pub use market::{Market, Place, Site, draw_market};
+pub use market::{Circle, Market, Place, Site, draw_market};
 
 /// The height of a panel that has a row to itself, or shares it with one other, in pixels.
 const PANEL_HEIGHT: u16 = 340;

@@ -74,6 +74,8 @@ pub struct Figure {
     pub(super) panels: Vec<Panel>,
     pub(super) columns: usize,
     pub(super) panel_height: u16,
+    /// The height of the first panel, if it has a row to itself.
+    pub(super) lead_height: Option<u16>,
     pub(super) shared_y: bool,
     pub(super) colour_bar: Option<(String, f64, f64)>,
     pub(super) notes: Vec<String>,
@@ -88,6 +90,7 @@ impl Figure {
             panels: Vec::new(),
             columns: 2,
             panel_height: 300,
+            lead_height: None,
             shared_y: false,
             colour_bar: None,
             notes: Vec::new(),
@@ -120,6 +123,12 @@ impl Figure {
     /// The height of each panel's plotting area in pixels. The default is 300.
     pub fn panel_height(mut self, pixels: u16) -> Self {
         self.panel_height = pixels.max(40);
+        self
+    }
+
+    /// Gives the first panel a row to itself, of this height in pixels.
+    pub(crate) fn lead(mut self, pixels: u16) -> Self {
+        self.lead_height = Some(pixels);
         self
     }
 

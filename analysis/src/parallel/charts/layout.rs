@@ -5,6 +5,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, Point, Rect};
 use super::figure::{Figure, Panel};
+use super::labels::Labels;
 use super::look::{Colour, MARGIN, PX, WIDTH};
 use super::marks::{Frame, Tally};
 use super::series::{Series, Shape};
@@ -19,17 +20,23 @@ pub(super) fn draw(figure: &Figure, with_tips: bool) -> Result<String, Error> {
     title.extend(Type::SUBTITLE.wrap(&figure.subtitle, TEXT_WIDTH));
     let mut top = write(&title, HPos::Left, (MARGIN, 10 * PX), &mut canvas)? + 12 * PX;
 
-    let columns = figure.columns.min(figure.panels.len()).max(1);
-    let width = (TEXT_WIDTH + GUTTER) / columns as i32 - GUTTER;
-    let heading = |panel: &Panel| {
-        let subtitle = Type::SMALL.wrap(&panel.subtitle, width);
-        [Type::HEADING.wrap(&panel.title, width), subtitle].concat()
+    let (lead, rest) = match figure.lead_height {
+        Some(_) => figure.panels.split_at(figure.panels.len().min(1)),
+        None => figure.panels.split_at(0),
     };
-    for row in figure.panels.chunks(columns) {
+    let columns = figure.columns.min(rest.len()).max(1);
+    let lead = (lead.chunks(1).zip(figure.lead_height)).map(|(row, height)| (row, 1, height));
+    let rest = (rest.chunks(columns)).map(|row| (row, columns, figure.panel_height));
+    for (row, columns, height) in lead.chain(rest) {
+        let width = (TEXT_WIDTH + GUTTER) / columns as i32 - GUTTER;
+        let heading = |panel: &Panel| {
+            let subtitle = Type::SMALL.wrap(&panel.subtitle, width);
+            [Type::HEADING.wrap(&panel.title, width), subtitle].concat()
+        };
         let headings: Vec<_> = row.iter().map(heading).collect();
         let lines = headings.iter().map(Vec::len).max().unwrap_or(0) as i32;
         let plot_top = top + (18 * lines + 8) * PX;
-        let bottom = plot_top + i32::from(figure.panel_height) * PX;
+        let bottom = plot_top + i32::from(height) * PX;
         for ((column, panel), heading) in (0..).zip(row).zip(headings) {
             let left = MARGIN + column * (width + GUTTER);
             let cell = [(left, plot_top), (left + width, bottom)];
@@ -146,11 +153,13 @@ fn draw_panel(
         area,
         canvas,
         tally,
+        labels: Labels::default(),
     };
     for series in &panel.series {
         if !(is_empty && matches!(series.shape, Shape::Horizontal(_) | Shape::Vertical(_))) {
             frame.draw(series)?;
         }
     }
+    frame.labels.write(area, frame.canvas)?;
     Ok(left)
 }

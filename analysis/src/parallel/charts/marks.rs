@@ -3,12 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use plotters::coord::{CoordTranslate, cartesian::Cartesian2d};
-use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Canvas, Point, Rect, around, thickness};
 use super::look::{PX, Provenance, units};
 use super::series::{Datum, Series, Shape, Tile};
-use super::{error::Error, font::Type, scale::Scale};
+use super::{error::Error, labels::Labels, scale::Scale};
 
 /// What drawing found out, for the legend and the footnotes.
 #[derive(Default)]
@@ -17,8 +16,6 @@ pub(super) struct Tally {
     pub(super) left_out: usize,
     pub(super) line_looks: BTreeSet<Provenance>,
     pub(super) bar_looks: BTreeSet<Provenance>,
-    /// The middle and half the width of each marker's label.
-    labels: Vec<(Point, i32)>,
 }
 
 /// A panel's plotting area.
@@ -27,6 +24,7 @@ pub(super) struct Frame<'a> {
     pub(super) area: Rect,
     pub(super) canvas: &'a mut Canvas,
     pub(super) tally: &'a mut Tally,
+    pub(super) labels: Labels,
 }
 
 fn thinned(mut points: Vec<Point>) -> Vec<Point> {
@@ -156,29 +154,8 @@ impl Frame<'_> {
                 .marker(series, at, radius, colour, series.look(datum))?;
             self.canvas
                 .tip(around(at, radius + units(2.5)), datum.tip.as_ref());
-            if let Some(label) = &datum.label {
-                self.label(label, at, radius + 9 * PX)?;
-            }
+            self.labels.add(at, radius, datum.label.as_ref());
         }
         Ok(())
-    }
-
-    /// Writes above a marker, or else below it, unless both would cover another label.
-    fn label(&mut self, text: &str, (x, y): Point, distance: i32) -> Result<(), Error> {
-        let [(left, _), (right, _)] = self.area;
-        let text = Type::LABEL.shorten(text, (right - left) / 2);
-        let half = Type::LABEL.width(&text) / 2;
-        let x = x.max(left + half).min(right - half);
-        let is_free = |y: &i32| {
-            let apart = |(at, reach): &(Point, i32)| {
-                (x - at.0).abs() > half + reach || (y - at.1).abs() > 12 * PX
-            };
-            self.tally.labels.iter().all(apart)
-        };
-        let Some(y) = [y - distance, y + distance].into_iter().find(is_free) else {
-            return Ok(());
-        };
-        self.tally.labels.push(((x, y), half));
-        self.canvas.text(&text, Type::LABEL, HPos::Center, (x, y))
     }
 }

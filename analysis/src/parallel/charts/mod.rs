@@ -24,6 +24,7 @@ mod canvas;
 mod error;
 mod figure;
 mod font;
+mod labels;
 mod layout;
 mod legend;
 mod look;

@@ -55,7 +55,7 @@ impl Datum {
         self
     }
 
-    /// Text that is printed above the marker, or else below it, unless both would cover another.
+    /// Text that is printed beside the marker, on a side where it covers no other label.
     pub fn label(mut self, text: impl Into<String>) -> Self {
         self.label = Some(text.into());
         self

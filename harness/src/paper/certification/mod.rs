@@ -17,7 +17,7 @@ use femoea_solver::franchise::Instance;
 use femoea_solver::{Problem, Source};
 
 pub(crate) use search::enclose;
-pub(crate) use sites::Sites;
+pub(crate) use sites::{SiteUnits, Sites};
 
 use super::keys::Keys;
 use crate::interrupt;
@@ -161,7 +161,8 @@ impl Subject<'_> {
         let mut first_fault = None;
         for front in &self.fronts {
             interrupt::check()?;
-            match Sites::read(&self.layout.root().join(front)) {
+            let path = self.layout.root().join(front);
+            match Sites::read(&path, self.market, Some(SiteUnits::Instance)) {
                 Ok(sites) => {
                     _ = certificate
                         .containment

@@ -1,5 +1,14 @@
 //! The usual names of columns, and the options that override them.
 
+use femoea_analysis::parallel::delimited::words;
+
+/// Words of a heading that rule out an amount of any kind.
+const LABELS: &str = "code id no nr number name type zip";
+/// Words of a figure about the demand that is not the demand itself.
+const RATIOS: &str = "density share pct percent rate ratio growth change rank capita mean median";
+/// Words of a size or an area that is not the store's.
+const OTHER_SIZES: &str = "catchment trade market parking lot plot household population postal";
+
 /// What a column is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -37,7 +46,7 @@ impl Role {
             Self::Weight => &[
                 "weight demand",
                 "buying purchasing spending",
-                "population pop residents inhabitants people einwohner",
+                "population pop totalpop totpop residents inhabitants people einwohner",
                 "households customers",
             ],
             Self::Chain => &[
@@ -48,8 +57,8 @@ impl Role {
             ],
             Self::Quality => &[
                 "quality attractiveness attraction",
-                "size floorspace floor m2 m² sqm sqft verkaufsfläche",
-                "area",
+                "size area floorspace salesarea m2 m² sqm sqft gla nla verkaufsfläche \
+                 verkaufsflaeche vkf",
             ],
             Self::Status => &["status"],
             Self::Name => &["name label", "district"],
@@ -69,39 +78,38 @@ impl Role {
         }
     }
 
+    /// Whether the column holds amounts, of which a file often has several.
+    pub(super) fn is_amount(self) -> bool {
+        matches!(self, Self::Weight | Self::Quality)
+    }
+
     /// How well a heading fits, with the best fit least; `None` if it does not fit.
     pub(super) fn fit(self, heading: &str) -> Option<(usize, bool)> {
         let words = words(heading);
-        let fits = |group: &&str| {
-            group
-                .split(' ')
-                .any(|usual| words.iter().any(|word| word == usual))
-        };
-        Some((self.words().iter().position(fits)?, words.len() > 1))
-    }
-}
-
-/// The words of a heading or a value, in lower case, however they are joined.
-pub(super) fn words(text: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut after_lower = false;
-    for letter in text.chars() {
-        if after_lower && letter.is_uppercase() {
-            spaced.push(' ');
+        let mut forms = words.clone();
+        if self.is_amount() {
+            // As in `POP2020` and `sq ft`.
+            let stem = |word: &String| word.trim_end_matches(char::is_numeric).to_owned();
+            forms.extend(
+                words
+                    .iter()
+                    .map(stem)
+                    .chain(words.windows(2).map(<[_]>::concat)),
+            );
         }
-        after_lower = letter.is_lowercase();
-        spaced.extend(letter.to_lowercase());
+        let has = |list: &str| {
+            list.split(' ')
+                .any(|usual| forms.iter().any(|it| it == usual))
+        };
+        let group = self.words().iter().position(|group| has(group))?;
+        match self {
+            Self::Weight if has("code id") => None,
+            Self::Quality if has(LABELS) || has(OTHER_SIZES) => None,
+            Self::Weight if has(RATIOS) => Some((self.words().len(), false)),
+            // `population` is no likelier to be the demand than `total_population` is.
+            _ => Some((group, words.len() > 1 && !self.is_amount())),
+        }
     }
-    let words = spaced.split(|letter: char| !letter.is_alphanumeric());
-    words
-        .filter(|word| !word.is_empty())
-        .map(str::to_owned)
-        .collect()
-}
-
-/// Whether two names differ only in case, spaces and punctuation.
-pub(super) fn same(a: &str, b: &str) -> bool {
-    words(a).concat() == words(b).concat()
 }
 
 #[derive(clap::Args, Default)]
@@ -121,7 +129,7 @@ pub(super) struct ColumnNames {
     chain_column: Option<String>,
     /// A store's attractiveness, such as its sales area
     #[arg(long, value_name = "NAME")]
-    quality_column: Option<String>,
+    pub(super) quality_column: Option<String>,
     /// Whether a store exists, is planned or has closed
     #[arg(long, value_name = "NAME")]
     status_column: Option<String>,

@@ -3,11 +3,13 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
+use femoea_analysis::parallel::delimited::{same, words};
 
-use super::columns::{Role, same, words};
+use super::choice::{find, require};
+use super::columns::Role;
 use super::options::Options;
 use super::place::Place;
-use super::sheet::{Row, Sheet, excerpt};
+use super::sheet::{Row, Sheet, and_more, quoted};
 
 /// Statuses of a store that is trading. An empty status counts as one.
 const TRADING: &str = "existing exists open active operating trading current bestand";
@@ -18,15 +20,15 @@ const NOT_TRADING: &str = "new proposal proposed planned candidate future constr
 const LISTED: usize = 20;
 
 /// The rows of stores that compete today.
-pub(super) fn trading<'a>(
-    sheet: &'a Sheet,
+pub(super) fn trading<'a, 'b>(
+    sheet: &'a Sheet<'b>,
     options: &Options,
     notes: &mut Vec<String>,
-) -> Result<Vec<&'a Row>> {
+) -> Result<Vec<&'a Row<'b>>> {
     let column = if options.existing.is_empty() {
-        sheet.find(Role::Status)?
+        find(sheet, Role::Status)?
     } else {
-        Some(sheet.require(Role::Status)?)
+        Some(require(sheet, Role::Status)?)
     };
     let Some(column) = column else {
         return Ok(sheet.rows.iter().collect());
@@ -50,10 +52,7 @@ pub(super) fn trading<'a>(
         if trades { &mut kept } else { &mut left_out }.push(row);
     }
     if let Some(first) = left_out.first() {
-        let others = match left_out.len() - 1 {
-            0 => String::new(),
-            count => format!(" with {count} more"),
-        };
+        let others = and_more(left_out.len());
         let message =
             format!("so the store is left out{others}; --existing lists the statuses to keep");
         let note = sheet.bad_cell(first, column, &message);
@@ -65,32 +64,47 @@ pub(super) fn trading<'a>(
     Ok(kept)
 }
 
-pub(super) fn mark_own(stores: Vec<Place>, sheet: &Sheet, own: &str) -> Result<Vec<(Place, bool)>> {
-    match stores.iter().filter(|store| same(&store.name, own)).count() {
-        0 => {
-            let chains: BTreeSet<String> =
-                stores.iter().map(|store| excerpt(&store.name)).collect();
-            let listed: Vec<String> = chains.into_iter().take(LISTED).collect();
-            bail!(
-                "{}: no trading store belongs to {}; give --own a chain such as {}",
-                sheet.name,
-                excerpt(own),
-                listed.join(", ")
-            );
-        }
-        count if count == stores.len() => {
-            bail!(
-                "{}: every trading store belongs to {}; add its competitors",
-                sheet.name,
-                excerpt(own)
-            );
-        }
-        _ => Ok(stores
-            .into_iter()
-            .map(|store| {
-                let own = same(&store.name, own);
-                (store, own)
-            })
-            .collect()),
+pub(super) fn mark_own(
+    stores: &mut [Place],
+    sheet: &Sheet,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Result<()> {
+    let name = sheet.name;
+    for store in &mut *stores {
+        store.own = options.own.iter().any(|own| same(&store.name, own));
     }
+    let chains: BTreeSet<&str> = stores.iter().map(|store| store.name.as_str()).collect();
+    let list = |chains: &mut dyn Iterator<Item = &&str>| {
+        Vec::from_iter(chains.take(LISTED).map(|chain| quoted(chain))).join(", ")
+    };
+    let is_own = |chain: &str| options.own.iter().any(|own| same(chain, own));
+    for own in &options.own {
+        if !options.new_chain && !chains.iter().any(|chain| same(chain, own)) {
+            bail!(
+                "{name}: no trading store belongs to {}; give --own a chain such as {}, or \
+                 --new-chain if yours has no store here yet",
+                quoted(own),
+                list(&mut chains.iter())
+            );
+        }
+        let parts = words(own);
+        let is_alike = |chain: &&&str| {
+            let others = words(chain);
+            !is_own(chain) && !parts.is_empty() && parts.iter().all(|it| others.contains(it))
+        };
+        let alike = list(&mut chains.iter().filter(is_alike));
+        if !alike.is_empty() {
+            notes.push(format!(
+                "{name}: counted among the competitors of {}: {alike}; repeat --own for each \
+                 banner that is yours",
+                quoted(own)
+            ));
+        }
+    }
+    if stores.iter().all(|store| store.own) {
+        let own = list(&mut chains.iter());
+        bail!("{name}: every trading store belongs to {own}; add its competitors");
+    }
+    Ok(())
 }

@@ -2,16 +2,15 @@
 
 use femoea_solver::franchise::{Instance, Unit};
 
-use super::place::{Coordinates, Place};
-use super::scaling::{SITE_COST, SIZE_COST, Scaling, round};
-use super::sheet::excerpt;
+use super::place::{Coordinates, Place, round};
+use super::scaling::{SITE_COST, SIZE_COST, Scaling};
+use super::sheet::quoted;
 use super::survey::Survey;
 
 /// Enough for a millimetre in a city, and few enough to hide the rounding of a change of units.
 const DIGITS: usize = 9;
 
-pub(super) fn write(name: &str, survey: &Survey) -> String {
-    let scaling = Scaling::of(survey);
+pub(super) fn write(name: &str, survey: &Survey, scaling: &Scaling) -> String {
     let Scaling {
         units,
         length,
@@ -21,13 +20,15 @@ pub(super) fn write(name: &str, survey: &Survey) -> String {
         alpha1,
         phi1,
         min_distance,
-    } = &scaling;
+        income,
+        ..
+    } = scaling;
     let length = match survey.coordinates {
         Coordinates::Degrees => format!("{length} m"),
-        Coordinates::Planar => format!("{length} of {}", excerpt(&units.x.label)),
+        Coordinates::Planar => format!("{length} of {}", quoted(&units.x.label)),
     };
     let [weight_unit, quality_unit] = [&units.weight, &units.quality]
-        .map(|unit| format!("{} of {}", unit.scale, excerpt(&unit.label)));
+        .map(|unit| format!("{} of {}", unit.scale, quoted(&unit.label)));
     let start = |place: &Place| {
         let [x, y] =
             [(&units.x, 0), (&units.y, 1)].map(|(unit, axis)| scaled(unit, place.position[axis]));
@@ -42,10 +43,11 @@ pub(super) fn write(name: &str, survey: &Survey) -> String {
         let weight = scaled(&units.weight, place.size);
         format!("{}, weight = {weight:?}, gamma = 1.0, phi0 = 2.0, phi1 = {phi1:?}, min_distance = {min_distance:?} }},", start(place))
     }));
-    let facility = lines(survey.stores.iter().map(|(place, own)| {
+    let facility = lines(survey.stores.iter().map(|place| {
         format!(
-            "{}, own = {own}, quality = {:?} }},",
+            "{}, own = {}, quality = {:?} }},",
             start(place),
+            place.own,
             scaled(&units.quality, place.size)
         )
     }));
@@ -56,6 +58,8 @@ pub(super) fn write(name: &str, survey: &Survey) -> String {
             ("weight", &units.weight),
             ("quality", &units.quality),
         ]
+        .into_iter()
+        .chain(units.profit.iter().map(|unit| ("profit", unit)))
         .map(|(key, unit)| {
             format!(
                 "{key} = {{ label = {}, origin = {:?}, scale = {:?} }}",
@@ -77,7 +81,7 @@ pub(super) fn write(name: &str, survey: &Survey) -> String {
 format = {format}
 name = {name}
 
-# Where the new store may stand: around all your places.
+# Where the new store may stand: around your places, but for any that lie far off.
 region = {{ x = {x:?}, y = {y:?} }}  # assumed
 # Its least and greatest size: from half the median store to five times it.
 quality = {quality:?}  # assumed
@@ -85,16 +89,16 @@ quality = {quality:?}  # assumed
 distance_scale = [1.0, 1.0]  # assumed
 # A store's pull is its quality over its distance to this power.
 distance_decay = 2.0  # assumed
-# What one unit of weight earns the store that wins it. This sets the unit of profit and of costs.
-income_per_unit = 1.0  # assumed
+# What one unit of weight earns the store that wins it. Raise it to make all costs matter less.
+income_per_unit = {income:?}  # assumed
 # Size costs exp(quality / alpha0 + alpha1) - exp(alpha1). With these values, a median store pays
-# {size_percent} % of an average store's income.
+# {size_percent} % of an average store's income. Add 0.7 to alpha1 to double that.
 quality_cost = {{ alpha0 = {alpha0:?}, alpha1 = {alpha1:?} }}  # assumed
 
 # The last four values of each line are assumed:
 #   gamma         how much the new store's quality counts here, beside that of the others
 #   phi0, phi1    a site costs the sum of weight / (distance^phi0 + phi1); with these values, at
-#                 most {site_percent} % of an average store's income
+#                 most {site_percent} % of an average store's income. A larger phi1 lowers it
 #   min_distance  how near the new store may come
 demand = [
 {demand}
@@ -105,11 +109,13 @@ facility = [
 ]
 
 # Your value is origin + scale * the value above. The map and sites.csv are in your units.
+# To see profit in money, multiply its scale by what one of {weight_label} earns a store.
 [units]
 {table}
 ",
         format = Instance::FORMAT,
         name = string(name),
+        weight_label = quoted(&units.weight.label),
     )
 }
 

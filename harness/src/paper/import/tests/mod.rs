@@ -1,3 +1,5 @@
+mod real_data;
+
 use clap::Parser;
 use femoea_solver::franchise::{Instance, Quality};
 use proptest::prelude::*;
@@ -35,6 +37,11 @@ fn run(demand: &str, stores: &str, arguments: &str) -> Result<Imported, String> 
     import(&demand, &stores, "town", &line.options).map_err(|error| format!("{error:#}"))
 }
 
+fn assert_noted(notes: &[String], parts: &[&str]) {
+    let has_all = |note: &String| parts.iter().all(|part| note.contains(part));
+    assert!(notes.iter().any(has_all), "no {parts:?} in {notes:#?}");
+}
+
 fn instance(demand: &str, stores: &str, arguments: &str) -> Instance {
     Instance::from_toml(&run(demand, stores, arguments).unwrap().text).unwrap()
 }
@@ -68,10 +75,7 @@ fn metres_become_kilometres_and_convert_back() {
 #[test]
 fn a_planned_store_is_left_out_aloud_unless_it_is_asked_for() {
     let notes = run(DEMAND, STORES, "").unwrap().notes;
-    assert!(
-        notes[0].starts_with("stores.csv, line 4: \"status\" is \"planned\""),
-        "{notes:?}"
-    );
+    assert_noted(&notes, &["stores.csv, line 4: \"status\" is \"planned\""]);
     assert!(instance(DEMAND, STORES, "--existing open --existing Planned").facility[2].own);
 }
 
@@ -168,7 +172,7 @@ fn a_fault_is_named_with_its_file_and_line() {
         (
             DEMAND.replace("2500", "\"2,5\""),
             STORES.into(),
-            "line 3: \"population\" is \"2,5\", with another decimal mark",
+            "line 3: \"2,5\" has another decimal mark",
         ),
         (
             whole.replace(',', ";").replace("2500", "2.500"),
