@@ -1,6 +1,7 @@
 //! How good the fronts are, against known answers and brute force.
 
 use std::f64::consts::TAU;
+use std::path::Path;
 
 use femoea_solver::franchise::{BUILT_IN_NAMES, Instance, Market, built_in, generate};
 use femoea_solver::{Algorithm, Improve, Problem, Settings, Source, solve};
