@@ -133,15 +133,12 @@ fn many_files_share_one_reference_point_and_one_scale() {
 
 #[test]
 fn igd_plus_and_normalisation_agree_with_moocore_on_files_of_pandas_and_numpy() {
-    let python = std::env::var("FEMOEA_TEST_PYTHON").ok();
-    if !need(
-        "a Python with moocore in FEMOEA_TEST_PYTHON",
-        python.is_some(),
-    ) {
+    let Some(python) = femoea_testkit::python() else {
         return;
-    }
+    };
+    let python = python.display().to_string();
     let scratch = Scratch::new();
-    let mut script = scratch.program(&python.unwrap());
+    let mut script = scratch.program(&python);
     let cases = expect(script.arg(in_crate("tests/harness/moocore_fronts.py")), 0).stdout;
     let cases: Vec<(Vec<String>, Value)> = serde_json::from_str(&cases).unwrap();
     assert_eq!(cases.len(), 12);

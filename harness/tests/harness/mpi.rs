@@ -110,16 +110,14 @@ fn a_launcher_of_the_other_mpi_is_refused() {
 
 #[test]
 fn a_solver_linked_to_mpich_gets_mpichs_launcher() {
-    let solver = std::env::var("FEMOEA_TEST_MPICH_SOLVER").ok();
-    if !need(
-        "a femoea-solver linked to MPICH in FEMOEA_TEST_MPICH_SOLVER",
-        solver.is_some(),
-    ) {
+    let Some(solver) = femoea_testkit::provided("a solver on MPICH", "FEMOEA_TEST_MPICH_SOLVER")
+    else {
         return;
-    }
+    };
+    let solver = solver.display().to_string();
     let scratch = Scratch::new();
     scratch.write("hosts", "localhost:2\n");
-    let more = format!("solver = {:?}\n[mpi]\nhostfile = 'hosts'", solver.unwrap());
+    let more = format!("solver = {:?}\n[mpi]\nhostfile = 'hosts'", solver);
     scratch.run(&grid("[1, 3]", &more), &[], 0);
     assert!(
         scratch.records()[0]

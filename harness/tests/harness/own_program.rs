@@ -95,19 +95,16 @@ fn hostile_names_stay_text_and_inside_the_folder() {
 
 #[test]
 fn the_pymoo_example_is_a_rival_in_the_table() {
-    let python = std::env::var("FEMOEA_TEST_PYTHON").ok();
-    if !need(
-        "a Python with pymoo in FEMOEA_TEST_PYTHON",
-        python.is_some(),
-    ) {
+    let Some(python) = femoea_testkit::python() else {
         return;
-    }
+    };
+    let python = python.display().to_string();
     let scratch = Scratch::new();
     let example = |name| std::fs::read_to_string(in_crate("examples").join(name)).unwrap();
     scratch.write("pymoo_rival.py", example("pymoo_rival.py"));
     let experiment = (example("pymoo.toml").replace("runs = 5", "runs = 1"))
         .replace(r#", "zdt3""#, "")
-        .replace(r#""python3""#, &format!("{:?}", python.unwrap()));
+        .replace(r#""python3""#, &format!("{:?}", python));
     scratch.write("e.toml", experiment);
     let output = expect(
         scratch.program(FEMOEA).args(["run", "e.toml", "--out=out"]),

@@ -84,15 +84,12 @@ fn all_three_bindings_of_fortran_are_seen() {
 
 #[test]
 fn mpi4py_is_seen_although_it_loads_mpi_late() {
-    let python = std::env::var("FEMOEA_TEST_PYTHON").ok();
-    if !need(
-        "a Python with mpi4py in FEMOEA_TEST_PYTHON",
-        python.is_some(),
-    ) {
+    let Some(python) = femoea_testkit::python() else {
         return;
-    }
+    };
+    let python = python.display().to_string();
     for mpi in mpis() {
-        let (scratch, command) = (Scratch::new(), [python.clone().unwrap(), source("ring.py")]);
+        let (scratch, command) = (Scratch::new(), [python.clone(), source("ring.py")]);
         if mpi == "mpich" {
             // The wheel takes the first MPI that it finds, and Debian has another name for MPICH.
             let library = format!("/usr/lib/{ARCH}-linux-gnu/libmpich.so.12");
