@@ -1,17 +1,9 @@
 //! An estimate of the true front, for measuring fronts that are far finer than an enclosure.
 
+use super::Enclosure;
 use super::staircase::Staircase;
-use super::{Enclosure, Options};
-use crate::{Error, Problem, Settings, solve};
-
-/// The points of the dense front.
-const DENSE: usize = 12_800;
-
-/// A step is a jump between two pieces if its rectangle is this many times the usual one nearby.
-const JUMP: f64 = 25.0;
-
-/// How many steps on either side of a step are near it.
-const NEARBY: usize = 16;
+use super::trace::Tracer;
+use crate::{Error, Problem};
 
 /// Numerical estimates, which prove nothing.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,47 +20,44 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// Solves the enclosure's `market` with `femoea-balanced` and very many points. Where that misses
-    /// a piece of the front, the feasible points that iB&B met stand in.
+    /// Follows the front of the enclosure's `market` from its boxes, by a local search that no
+    /// optimiser here uses. Where that misses a piece, the feasible points that iB&B met stand in.
     pub fn of(market: &dyn Problem, enclosure: &Enclosure) -> Result<Self, Error> {
-        let ranks = Options::default().threads.get().min(16);
-        let front = solve(market, &Settings::new(DENSE), ranks)?.front;
-        let dense = front
-            .iter()
-            .map(|point| [point.objectives[0], point.objectives[1]]);
-        Ok(Self::from_points(dense.collect(), enclosure))
-    }
-
-    fn from_points(dense: Vec<[f64; 2]>, enclosure: &Enclosure) -> Self {
-        let mut front = Staircase::new(dense);
+        let witnesses = &enclosure.bounds.witnesses;
+        let mut estimate = Self {
+            front: witnesses.points().to_vec(),
+            correction: 0.0,
+            staircase: 0.0,
+        };
+        if estimate.front.is_empty() {
+            return Err(Error::NoFeasiblePoint);
+        }
+        let Some(tracer) = Tracer::new(market, witnesses).filter(|_| !enclosure.is_one_point())
+        else {
+            return Ok(estimate);
+        };
+        let mut front = Staircase::new(tracer.trace(enclosure));
         // A point between two neighbours of one piece adds less than their rectangle.
-        let usual = median(rectangles(&front));
-        let witnesses = enclosure.bounds.witnesses.points().iter().copied();
-        let missed =
-            witnesses.filter(|&point| front.added_area(point).is_none_or(|area| area > usual));
-        front.extend(missed.collect());
+        let usual = median(front.points().windows(2).map(rectangle).collect());
+        (estimate.front).retain(|&point| front.added_area(point).is_none_or(|area| area > usual));
+        front.extend(estimate.front);
 
-        let areas = rectangles(&front);
-        let (mut correction, mut roots) = (0.0, 0.0);
-        for (step, &area) in areas.iter().enumerate() {
-            let nearby = &areas[step.saturating_sub(NEARBY)..areas.len().min(step + NEARBY + 1)];
-            if nearby.len() > NEARBY && area <= JUMP * median(nearby.to_vec()) {
-                correction += area / 2.0;
-                roots += area.sqrt();
-            }
-        }
-        Self {
+        let steps = front.points().windows(2);
+        let areas = steps
+            .filter(|it| !tracer.is_jump(it[0], it[1]))
+            .map(rectangle);
+        let roots: f64 = areas.clone().map(f64::sqrt).sum();
+        Ok(Self {
             front: front.points().to_vec(),
-            correction,
+            correction: areas.sum::<f64>() / 2.0,
             staircase: roots * roots / 2.0,
-        }
+        })
     }
 }
 
-/// |Δf1·Δf2| for each pair of neighbours.
-fn rectangles(front: &Staircase) -> Vec<f64> {
-    let area = |pair: &[[f64; 2]]| (pair[1][0] - pair[0][0]) * (pair[0][1] - pair[1][1]);
-    front.points().windows(2).map(area).collect()
+/// |Δf1·Δf2| of two neighbours.
+fn rectangle(pair: &[[f64; 2]]) -> f64 {
+    (pair[1][0] - pair[0][0]) * (pair[0][1] - pair[1][1])
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

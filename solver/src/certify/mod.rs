@@ -23,7 +23,9 @@ mod optimality;
 #[cfg(test)]
 mod precise;
 mod search;
+mod simplex;
 mod staircase;
+mod trace;
 
 use std::fmt;
 use std::num::NonZeroUsize;
