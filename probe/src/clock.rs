@@ -1,10 +1,23 @@
 //! A rank's two clocks, in nanoseconds; or one that counts instructions in place of both.
 
+use std::cell::Cell;
+use std::time::Duration;
+
 use rustix::time::{ClockId, clock_gettime};
 
 use crate::counters::InstructionCounter;
 use crate::instruction_clock::HARDWARE_CLOCK_VARIABLE;
 use crate::record::Unavailable;
+
+thread_local! {
+    static DELEGATED_NS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Counts `time`, for which the calling thread has just slept while another process worked for it,
+/// as the thread's own CPU time. Without that, a projection would take the work to be free.
+pub fn add_delegated_time(time: Duration) {
+    DELEGATED_NS.set(DELEGATED_NS.get() + time.as_nanos() as u64);
+}
 
 pub(crate) struct Clock(Option<InstructionCounter>);
 
@@ -27,7 +40,7 @@ impl Clock {
     pub(crate) fn cpu_ns(&mut self) -> u64 {
         self.0
             .as_mut()
-            .map_or_else(cpu_ns, InstructionCounter::read)
+            .map_or_else(|| cpu_ns() + DELEGATED_NS.get(), InstructionCounter::read)
     }
 
     /// Why the instructions that were asked for are not all there.

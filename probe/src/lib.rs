@@ -39,6 +39,7 @@ mod recorder;
 mod simulator;
 
 pub use atomic::replace_file;
+pub use clock::add_delegated_time;
 pub use counters::{CounterCheck, available_counters, check_counters};
 pub use files::{Error, PROFILE_FILE, TRACE_FILE, why_no_profile, write, write_no_profile};
 pub use instruction_clock::{HARDWARE_CLOCK_VARIABLE, write_instruction_clock};

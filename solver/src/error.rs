@@ -40,6 +40,17 @@ pub enum Error {
         "the search found no feasible point; check the constraints, or give the problem a `repair`"
     )]
     NoFeasiblePoint,
+    /// The file of a command problem is wrong.
+    #[error("{}: {cause}", path.display())]
+    ProblemFile {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: String,
+    },
+    /// The program that evaluates a problem did not start, crashed, hung or answered nonsense.
+    #[error("{0}")]
+    Evaluator(String),
     /// A rank failed, and the run was ended.
     #[error("rank {rank} failed: {cause}")]
     RankFailed {
@@ -70,7 +81,7 @@ impl Error {
     /// The status with which a command exits: 1 for a run that failed, 2 for bad usage or input.
     pub fn exit_code(&self) -> u8 {
         match self {
-            Self::RankFailed { .. } | Self::Write { .. } => 1,
+            Self::Evaluator(_) | Self::RankFailed { .. } | Self::Write { .. } => 1,
             _ => 2,
         }
     }

@@ -19,6 +19,7 @@ pub mod benchmark;
 pub mod certify;
 pub mod cli;
 mod comm;
+mod command;
 mod error;
 pub mod franchise;
 mod front;

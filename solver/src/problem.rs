@@ -1,5 +1,7 @@
 //! What a solver needs to know about a problem.
 
+use crate::command::CommandProblem;
+
 /// The closed range of one variable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -52,6 +54,16 @@ pub trait Problem: Sync {
     /// A point with an objective that is not finite counts as infeasible.
     fn evaluate(&self, point: &[f64], objectives: &mut [f64]) -> f64;
 
+    /// [`evaluate`](Self::evaluate) for many points, which lie one after another in `points`, as do
+    /// their `objectives`. Override it where that is faster, and give the very same numbers.
+    fn evaluate_batch(&self, points: &[f64], objectives: &mut [f64], violations: &mut [f64]) {
+        let points = points.chunks_exact(self.bounds().len());
+        let objectives = objectives.chunks_exact_mut(self.objectives());
+        for ((point, objectives), violation) in points.zip(objectives).zip(violations) {
+            *violation = self.evaluate(point, objectives);
+        }
+    }
+
     /// Writes the gradient of each objective in turn, `objectives × variables` numbers, and
     /// returns `true`. A problem without gradients returns `false`, as the default does.
     fn gradients(&self, point: &[f64], gradients: &mut [f64]) -> bool {
@@ -85,5 +97,11 @@ pub trait Problem: Sync {
             name: format!("f{}", index + 1),
             maximised: false,
         }
+    }
+
+    /// Itself, if another program evaluates it.
+    #[doc(hidden)]
+    fn as_command(&self) -> Option<&CommandProblem> {
+        None
     }
 }

@@ -26,6 +26,23 @@ pub(crate) fn solve_on(
     settings: &Settings,
     probe: &Probe,
 ) -> Result<Option<Solution>, Error> {
+    let solve = |problem: &dyn Problem| run_algorithm(transport, problem, settings, probe);
+    let solution = match problem.as_command() {
+        Some(command) => command.with_evaluator(transport.rank(), solve)?,
+        None => solve(problem),
+    };
+    match solution {
+        Some(solution) if solution.front.is_empty() => Err(Error::NoFeasiblePoint),
+        solution => Ok(solution),
+    }
+}
+
+fn run_algorithm(
+    transport: &dyn Communicator,
+    problem: &dyn Problem,
+    settings: &Settings,
+    probe: &Probe,
+) -> Option<Solution> {
     let _region = probe.region("run");
     let Settings {
         points,
@@ -34,16 +51,12 @@ pub(crate) fn solve_on(
         ..
     } = *settings;
     let mut network = Network::new(transport, probe);
-    let solution = match (settings.algorithm, settings.lists) {
+    match (settings.algorithm, settings.lists) {
         (Algorithm::Nsga2, _) => Some(rivals::nsga2(problem, points, seed, evaluations, probe)),
         (Algorithm::Spea2, _) => Some(rivals::spea2(problem, points, seed, evaluations, probe)),
         (Algorithm::Moead, _) => Some(rivals::moead(problem, points, seed, evaluations, probe)),
         (_, Lists::Sorted) => femoea::<SortedList>(&mut network, problem, settings),
         (_, Lists::Plain) => femoea::<PlainList>(&mut network, problem, settings),
-    };
-    match solution {
-        Some(solution) if solution.front.is_empty() => Err(Error::NoFeasiblePoint),
-        solution => Ok(solution),
     }
 }
 
@@ -53,22 +66,17 @@ fn femoea<L: List>(
     settings: &Settings,
 ) -> Option<Solution> {
     let mut search = Search::new(problem);
-    let run = if settings.algorithm == Algorithm::Femoea {
-        paper::run::<L>
+    let method = settings.method(problem);
+    let (rows, iterations) = if settings.algorithm == Algorithm::Femoea {
+        let result = paper::run::<L>(network, &mut search, settings, method);
+        add_up_at_rank_zero(network, &mut search.evaluations);
+        result
     } else {
-        balanced::run::<L>
+        balanced::run::<L>(network, &mut search, settings, method)
     };
-    let (rows, iterations) = run(network, &mut search, settings, settings.method(problem));
     if network.rank > 0 {
-        network.send(0, &[word(search.evaluations)]);
         return None;
     }
-    let mut message = Vec::new();
-    let of_rank = |rank| {
-        network.receive(rank, &mut message);
-        number(message[0])
-    };
-    let evaluations = search.evaluations + (1..network.ranks).map(of_rank).sum::<u64>();
     let shape = search.shape;
     let point = |row: &[f64]| Point {
         variables: row[shape.variable_columns()].into(),
@@ -76,7 +84,18 @@ fn femoea<L: List>(
     };
     Some(Solution {
         front: rows.iter().map(point).collect(),
-        evaluations,
+        evaluations: search.evaluations,
         iterations,
     })
+}
+
+fn add_up_at_rank_zero(network: &Network, count: &mut u64) {
+    if network.rank > 0 {
+        return network.send(0, &[word(*count)]);
+    }
+    let mut message = Vec::new();
+    for rank in 1..network.ranks {
+        network.receive(rank, &mut message);
+        *count += number(message[0]);
+    }
 }

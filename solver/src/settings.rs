@@ -75,16 +75,16 @@ pub struct Settings {
     /// FEMOEA's improving method; by default gradient if the problem has gradients, else sass
     #[arg(long, value_enum)]
     pub improve: Option<Improve>,
-    /// What one call of the improving method may spend; by default a few, more with more variables
+    /// What one call of the improving method may spend; by default a few
     #[arg(long, value_name = "N")]
     pub improve_evaluations: Option<u32>,
     /// FEMOEA's list back end
     #[arg(long, value_enum, default_value_t = Lists::Sorted)]
     pub lists: Lists,
-    /// FEMOEA's last level; by default 30, or as many as the evaluations pay for
+    /// FEMOEA's last level; by default until it converges, at most 30, or as many as the evaluations pay for
     #[arg(long, value_name = "L")]
     pub levels: Option<u32>,
-    /// The paper's algorithm stops when three fronts in a row differ by less than this
+    /// FEMOEA stops when the front changes by less than this from level to level
     #[arg(long, value_name = "T", default_value_t = Self::TOLERANCE)]
     pub tolerance: f64,
     /// The most evaluations, of objectives and gradients, over all ranks
@@ -133,7 +133,7 @@ impl Settings {
         })
     }
 
-    /// What one call of the improving method may spend. Unless the user chose, `with_gradients` is
+    /// What one call of the paper's improving method may spend. Unless the user chose, `with_gradients` is
     /// enough for gradient steps. SASS needs more, in proportion to the variables, as far as the
     /// budget allows: many short levels do better than a few long ones.
     pub(crate) fn allowance(

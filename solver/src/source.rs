@@ -3,16 +3,19 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
+use crate::command::CommandProblem;
 use crate::franchise::{self, Instance, Market};
 use crate::text::{self, TextError};
 use crate::{Error, Problem, standard};
 
-/// A problem that a user named: an instance file, a built-in instance or a standard problem.
+/// A problem that a user named: an instance file, a command problem's file, a built-in instance or a
+/// standard problem.
 pub struct Source(Kind);
 
 enum Kind {
     Franchise(Box<(Instance, Market)>),
     Standard(String, Box<dyn Problem + Send>),
+    Command(Box<CommandProblem>),
 }
 
 impl Source {
@@ -33,7 +36,16 @@ impl Source {
         };
         let instance = match franchise::built_in(name) {
             Some(instance) => instance,
-            None => Instance::parse(&read(&path)?).map_err(invalid)?,
+            None => {
+                let text = read(&path)?;
+                match Instance::parse(&text) {
+                    Err(_) if CommandProblem::is_meant_by(&text) => {
+                        let problem = CommandProblem::parse(&text, &path)?;
+                        return Ok(Self(Kind::Command(Box::new(problem))));
+                    }
+                    instance => instance.map_err(invalid)?,
+                }
+            }
         };
         let market = Market::new(&instance).map_err(invalid)?;
         Ok(Self(Kind::Franchise(Box::new((instance, market)))))
@@ -44,6 +56,7 @@ impl Source {
         match &self.0 {
             Kind::Franchise(franchise) => &franchise.1,
             Kind::Standard(_, problem) => problem.as_ref(),
+            Kind::Command(problem) => problem.as_ref(),
         }
     }
 
@@ -51,8 +64,14 @@ impl Source {
     pub fn instance(&self) -> Option<&Instance> {
         match &self.0 {
             Kind::Franchise(franchise) => Some(&franchise.0),
-            Kind::Standard(..) => None,
+            Kind::Standard(..) | Kind::Command(_) => None,
         }
+    }
+
+    /// The program and arguments that evaluate it, and the folder in which they start, if it is a
+    /// command problem.
+    pub fn command(&self) -> Option<(&[String], &Path)> {
+        self.problem().as_command().map(CommandProblem::command)
     }
 
     /// A text that changes with the problem's data, and not with a file's comments or layout.
@@ -60,6 +79,7 @@ impl Source {
         match &self.0 {
             Kind::Franchise(franchise) => franchise.0.to_toml(),
             Kind::Standard(name, _) => name.clone(),
+            Kind::Command(problem) => problem.canonical(),
         }
     }
 }

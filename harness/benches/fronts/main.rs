@@ -1,43 +1,56 @@
-//! How good the fronts are, and how soon: on the built-in instances, and on the markets with known
-//! fronts when `FEMOEA_TEST_DATA` names their folder.
+//! How good the default solver's fronts are, and how soon. `docs/performance.md` has the results.
 //!
 //! ```text
 //! cargo bench --bench fronts -- quality
-//! cargo bench --bench fronts -- race
 //! ```
 
+mod efficiency;
+mod pymoo;
 mod quality;
 mod race;
+mod rivals;
+mod suite;
 mod truth;
 
 use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum Part {
-    /// The gap over limit of both FEMOEAs
+    /// The hypervolume on test problems, over that of the best of four rivals
+    Suite,
+    /// The gap over limit on markets
     Quality,
-    /// The time to a gap of 1.10, against genoxide
+    /// The time at M = 6400 against genoxide's SMS-EMOA
     Race,
+    /// The time with three objectives against two
+    Objectives,
+    /// Eff(64) on markets
+    Efficiency,
+    /// Eff(64) with an evaluator that sleeps
+    Costly,
+    #[value(hide = true)]
+    Evaluator,
 }
 
 #[derive(Parser)]
 struct Arguments {
-    /// One part; by default both
-    part: Option<Part>,
-    /// The runs on each instance
-    #[arg(long, default_value_t = 10)]
-    seeds: u64,
-    /// Only instances whose name contains this
+    /// By default all
+    #[arg(default_values = ["suite", "quality", "race", "objectives", "efficiency", "costly"])]
+    parts: Vec<Part>,
+    /// The runs on each problem, by default a number that suits the part
+    #[arg(long, value_parser = clap::value_parser!(u64).range(1..))]
+    seeds: Option<u64>,
+    /// Only problems whose name contains this
     #[arg(long, default_value = "")]
     only: String,
-    /// A rival is stopped after this many times our own time
-    #[arg(long, default_value_t = 25.0)]
-    patience: f64,
-    /// The race's chart, without the extension
-    #[arg(long, default_value = concat!(env!("CARGO_TARGET_TMPDIR"), "/race"))]
-    chart: PathBuf,
+    /// A Python with pymoo
+    #[arg(long, default_value = concat!(env!("CARGO_TARGET_TMPDIR"), "/../python/bin/python"))]
+    python: PathBuf,
+    /// Where pymoo's fronts are kept
+    #[arg(long, default_value = concat!(env!("CARGO_TARGET_TMPDIR"), "/pymoo"))]
+    cache: PathBuf,
     /// Cargo passes this to every benchmark
     #[arg(long, hide = true)]
     bench: bool,
@@ -45,17 +58,22 @@ struct Arguments {
 
 fn main() -> anyhow::Result<()> {
     let arguments = Arguments::parse();
-    let truths = truth::all(&arguments.only)?;
-    if arguments.part != Some(Part::Race) {
-        quality::print(&truths, arguments.seeds)?;
-    }
-    if arguments.part != Some(Part::Quality) {
-        race::run(
-            &truths,
-            arguments.seeds,
-            arguments.patience,
-            &arguments.chart,
-        )?;
+    let (only, seeds) = (&arguments.only, |usual| arguments.seeds.unwrap_or(usual));
+    for part in &arguments.parts {
+        match part {
+            Part::Suite => rivals::print(only, seeds(5), &arguments.python, &arguments.cache)?,
+            Part::Quality => quality::print(only, seeds(5))?,
+            Part::Race => race::against_genoxide(only, seeds(1))?,
+            Part::Objectives => race::three_objectives_against_two(seeds(5))?,
+            Part::Efficiency => efficiency::on_markets(seeds(5))?,
+            Part::Costly => efficiency::with_costly_evaluator(seeds(1))?,
+            Part::Evaluator => efficiency::evaluate_slowly()?,
+        }
     }
     Ok(())
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }

@@ -76,7 +76,7 @@ struct Outcome {
 pub(crate) fn run(args: &Args) -> Result<Exit> {
     let source = Source::load(&args.instance, Path::new(""))?;
     let instance = source.instance().with_context(|| {
-        format!("{} is a standard problem, and iB&B certifies markets; give an instance file, or a name such as q50-r10-k4", args.instance)
+        format!("{} is a standard problem or a command problem, and iB&B certifies markets; give an instance file, or a name such as q50-r10-k4", args.instance)
     })?;
     let read = |path| Sites::read(path, instance, args.front_units);
     let sites = args.front.as_deref().map(read).transpose()?;

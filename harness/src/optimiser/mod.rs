@@ -12,7 +12,8 @@ use femoea_analysis::optimiser::front::{self, ReadOptions};
 use femoea_analysis::parallel::results::{ObjectiveColumn, write_atomically};
 use femoea_solver::{Algorithm, Source, cli, text};
 
-use crate::parallel::solver::Solver;
+use crate::parallel::dependencies::Helper;
+use crate::parallel::solver::{Meaning, Solver};
 
 pub(crate) const SOLVER: Solver = Solver {
     default_variant: "femoea",
@@ -22,7 +23,7 @@ pub(crate) const SOLVER: Solver = Solver {
     is_sequential: |name| Algorithm::from_str(name, false).is_ok_and(Algorithm::is_sequential),
     check_run: |arguments, ranks| Ok(cli::check(arguments, ranks)?),
     is_built_in: Source::is_built_in,
-    read_instance: |name, base| Ok(Source::load(name, base)?.canonical()),
+    read_instance,
     accept_front,
     keys: &[],
     read_keys: |_, _| Ok(()),
@@ -32,6 +33,18 @@ fn options() -> Vec<String> {
     let solve = cli::SolveArgs::augment_args(Command::new("solve"));
     let options = solve.get_arguments().filter_map(Arg::get_long);
     options.map(str::to_owned).collect()
+}
+
+fn read_instance(name: &str, base: &Path) -> Result<Meaning> {
+    let source = Source::load(name, base)?;
+    let helper = source.command().map(|(command, directory)| Helper {
+        command: command.into(),
+        directory: directory.into(),
+    });
+    Ok(Meaning {
+        canonical: source.canonical(),
+        helper,
+    })
 }
 
 fn accept_front(path: &Path, objectives: &[ObjectiveColumn]) -> Result<()> {

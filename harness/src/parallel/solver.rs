@@ -5,6 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 use femoea_analysis::parallel::results::{Manifest, ObjectiveColumn};
 
+use crate::parallel::dependencies::Helper;
+
 #[derive(Debug)]
 pub(crate) struct Solver {
     /// The name of the variant that runs if an experiment has none.
@@ -18,14 +20,20 @@ pub(crate) struct Solver {
     /// Finds what is wrong with a run's arguments, without running it.
     pub(crate) check_run: fn(arguments: &[String], ranks: usize) -> Result<()>,
     pub(crate) is_built_in: fn(instance: &str) -> bool,
-    /// An instance's meaning, as a text that comments and layout do not change.
-    pub(crate) read_instance: fn(name: &str, base: &Path) -> Result<String>,
+    pub(crate) read_instance: fn(name: &str, base: &Path) -> Result<Meaning>,
     /// Checks a front that someone's program left, and makes it fit to be stored.
     pub(crate) accept_front: fn(&Path, &[ObjectiveColumn]) -> Result<()>,
     /// An experiment's keys that mean nothing to this layer.
     pub(crate) keys: &'static [&'static str],
     /// Checks those keys in an experiment's text, and notes what a report needs of them.
     pub(crate) read_keys: fn(text: &str, &mut Manifest) -> Result<()>,
+}
+
+/// What the solver makes of an instance.
+pub(crate) struct Meaning {
+    /// A text that comments and layout do not change.
+    pub(crate) canonical: String,
+    pub(crate) helper: Option<Helper>,
 }
 
 #[cfg(test)]
@@ -39,7 +47,12 @@ impl Solver {
         is_sequential: |_| false,
         check_run: |_, _| Ok(()),
         is_built_in: |_| true,
-        read_instance: |name, _| Ok(name.to_owned()),
+        read_instance: |name, _| {
+            Ok(Meaning {
+                canonical: name.to_owned(),
+                helper: None,
+            })
+        },
         accept_front: |_, _| Ok(()),
         keys: &[],
         read_keys: |_, _| Ok(()),

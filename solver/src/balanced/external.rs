@@ -2,19 +2,26 @@
 
 use std::ops::Range;
 
+use super::frame::Frame;
+use super::outline::in_units;
 use super::plan::{Level, Stream};
-use crate::comm::Network;
-use crate::lists::{Rows, Shape};
-use crate::search::{Effort, Improver, Search};
+use crate::comm::{Network, number, word};
+use crate::lists::{Rows, Shape, order};
+use crate::random::Random;
+use crate::search::{BatchImprover, Effort, Search};
 use crate::share::Shares;
 
 /// While the list is short its members do more, up to this many times their allowance.
-const MOST_BROODS: usize = 16;
+const MOST_ALLOWANCES: usize = 16;
 /// A mutation's radius is one of this many halvings of the variable's range.
 const MUTATION_OCTAVES: usize = 8;
 
 /// A gap this many times the one on the other side of a member is a jump between two pieces.
 const JUMP: f64 = 8.0;
+/// With three or more objectives, a member's mate is the nearest of so many draws from those within
+/// so many places of it.
+const MATE_DRAWS: usize = 6;
+const MATE_PLACES: usize = 24;
 
 pub(super) struct External {
     shape: Shape,
@@ -23,21 +30,27 @@ pub(super) struct External {
     pub(super) total: usize,
     /// The members just before and just after this range; empty at an end of the list.
     pub(super) borders: [Vec<f64>; 2],
-    first_place: usize,
-    offspring: Vec<f64>,
+    /// With three or more objectives: the whole list as it was selected, and how far this rank's
+    /// members then advanced by improving, as a share of the mean over the list.
+    pub(super) whole: Rows,
+    pub(super) advance: u64,
+    offspring: Rows,
+    /// The index of the member that made each of the offspring.
+    makers: Vec<usize>,
     efforts: Vec<Effort>,
 }
 
 impl External {
     pub(super) fn new(shape: Shape) -> Self {
-        let offspring = vec![0.0; shape.width()];
         Self {
             shape,
             members: Rows::new(shape),
             total: 0,
             borders: Default::default(),
-            first_place: 0,
-            offspring,
+            whole: Rows::new(shape),
+            advance: 0,
+            offspring: Rows::new(shape),
+            makers: Vec::new(),
             efforts: Vec::new(),
         }
     }
@@ -74,16 +87,13 @@ impl External {
     pub(super) fn improve(
         &mut self,
         network: &Network,
-        search: &mut Search,
-        improver: &mut Improver,
+        (search, improver): (&mut Search, &mut BatchImprover),
+        frame: &Frame,
         level: Level,
         candidates: &mut Rows,
     ) {
-        let usual = Effort::new(
-            level.radius(),
-            self.broods(level) * level.plan.member_evaluations,
-        );
-        self.exchange_borders(network);
+        let steps = self.allowances(level).min(2) * level.member_evaluations;
+        let usual = Effort::new(level.radius, steps);
         let mut efforts = std::mem::take(&mut self.efforts);
         efforts.clear();
         efforts.extend(self.members.iter().enumerate().map(|(index, member)| {
@@ -96,23 +106,29 @@ impl External {
                 None => usual,
             }
         }));
-        let places = self.places(network);
-        self.first_place = places.start;
-        for ((place, member), &effort) in places.zip(self.members.iter_mut()).zip(&efforts) {
-            improver.improve(
-                search,
-                member,
-                effort,
-                &mut level.random(Stream::ImproveMember, place),
-                |offer| candidates.push(offer),
-            );
-        }
+        let first = self.places(network).start;
+        let stream = |index| level.random(Stream::ImproveMember, first + index);
+        let offer = |row: &[f64]| candidates.push(row);
+        improver.improve(
+            search,
+            network,
+            &mut self.members,
+            (&efforts, steps),
+            stream,
+            offer,
+        );
         self.efforts = efforts;
-        self.exchange_borders(network);
+        if self.shape.objectives == 2 {
+            self.exchange_borders(network);
+        }
+        let pairs = self.members.iter().zip(self.whole.iter().skip(first));
+        let advance =
+            |(now, before)| in_units(frame.lead(now, before).min(1.0) / self.total as f64);
+        self.advance = pairs.map(advance).sum();
     }
 
-    fn broods(&self, level: Level) -> usize {
-        (level.plan.points / self.total.max(1)).min(MOST_BROODS)
+    fn allowances(&self, level: Level) -> usize {
+        (level.points / self.total.max(1)).clamp(1, MOST_ALLOWANCES)
     }
 
     /// If a member ends a piece of a two-objective front: the objective that is least there, and
@@ -133,48 +149,90 @@ impl External {
 
     /// Each member fills the segment to the next one, since the efficient set is mostly a smooth
     /// curve. It also sends scouts along that curve and off it, by which pieces grow to their ends.
-    pub(super) fn create(&mut self, search: &mut Search, level: Level, candidates: &mut Rows) {
-        let broods = self.broods(level);
-        let (fills, scouts) = (broods * level.fills(), broods * level.scouts());
+    pub(super) fn create(
+        &mut self,
+        network: &Network,
+        search: &mut Search,
+        frame: &Frame,
+        level: Level,
+        candidates: &mut Rows,
+    ) {
+        let [fills, scouts] = [level.fills, level.scouts].map(|it| it * self.allowances(level));
         let octaves = self.total.max(4).ilog2() as usize;
-        let mut offspring = std::mem::take(&mut self.offspring);
-        for (index, member) in self.members.iter().enumerate() {
-            let mut random = level.random(Stream::CreateMember, self.first_place + index);
-            let neighbours = self.neighbours(index);
-            for fill in 0..if neighbours[1].is_some() { fills } else { 0 } {
-                offspring.copy_from_slice(member);
-                let fraction = (fill as f64 + random.between(0.6, 1.4)) / (fills + 1) as f64;
-                search.move_towards(&mut offspring, neighbours[1].unwrap_or(member), fraction);
-                if search.place(&mut offspring) {
-                    candidates.push(&offspring);
+        let mut offspring = std::mem::replace(&mut self.offspring, Rows::new(self.shape));
+        let mut makers = std::mem::take(&mut self.makers);
+        offspring.clear();
+        makers.clear();
+        for (index, place) in self.places(network).enumerate() {
+            let mut random = level.random(Stream::CreateMember, place);
+            let (member, neighbours) = (self.members.row(index), self.neighbours(index));
+            for fill in 0..fills {
+                if self.shape.objectives > 2 {
+                    let child = offspring.push_mut(member);
+                    for _ in 0..2 {
+                        let mate = self.mate(place, frame, &mut random);
+                        search.move_towards(child, mate, random.between(-0.3, 0.5));
+                    }
+                } else if let Some(next) = neighbours[1] {
+                    let fraction = (fill as f64 + random.between(0.6, 1.4)) / (fills + 1) as f64;
+                    search.move_towards(offspring.push_mut(member), next, fraction);
                 }
             }
             for scout in 0..scouts {
-                offspring.copy_from_slice(member);
-                match neighbours[random.below(2)] {
+                let child = offspring.push_mut(member);
+                let neighbour = match self.shape.objectives {
+                    2 => neighbours[random.below(2)],
+                    _ => Some(self.mate(place, frame, &mut random)),
+                };
+                match neighbour {
                     Some(neighbour) if scout % 2 == 0 => {
                         let stretch = random.unit() / random.scale(octaves);
-                        search.move_towards(&mut offspring, neighbour, -stretch);
+                        search.move_towards(child, neighbour, -stretch);
                     }
-                    _ => search.mutate(&mut offspring, random.scale(MUTATION_OCTAVES), &mut random),
+                    _ => search.mutate(child, random.scale(MUTATION_OCTAVES), &mut random),
                 }
-                if search.place(&mut offspring) && !self.shape.covers(member, &offspring) {
-                    candidates.push(&offspring);
-                }
+            }
+            makers.resize(offspring.len(), index);
+        }
+        search.place_all(network, &mut offspring);
+        for (child, &maker) in offspring.iter().zip(&makers) {
+            if self.shape.is_feasible(child) && !self.shape.covers(self.members.row(maker), child) {
+                candidates.push(child);
             }
         }
-        self.offspring = offspring;
+        (self.offspring, self.makers) = (offspring, makers);
     }
 
-    /// Joins the ranges at rank 0, which happens once, to hand the front over.
-    pub(super) fn compose_pareto(mut self, network: &Network) -> Rows {
-        if network.rank > 0 {
-            network.send(0, &self.members.words);
-        } else {
-            for rank in 1..network.ranks {
-                network.receive(rank, &mut self.offspring);
-                self.members.words.extend_from_slice(&self.offspring);
-            }
+    /// A member near the one at `place`. The whole list is in an order that keeps such together.
+    fn mate(&self, place: usize, frame: &Frame, random: &mut Random) -> &[f64] {
+        let places = place.saturating_sub(MATE_PLACES)..self.total.min(place + MATE_PLACES + 1);
+        let drawn = (0..MATE_DRAWS).map(|_| places.start + random.below(places.len()));
+        let others = drawn.filter(|&it| it != place).map(|it| self.whole.row(it));
+        let member = self.whole.row(place);
+        frame.nearest(member, others).unwrap_or(member)
+    }
+
+    /// Joins the parts at rank 0, which happens once, to hand the front over. The ranks' counts of
+    /// `evaluations` are added up on the way. Groups of about √P ranks join theirs first.
+    pub(super) fn compose_pareto(mut self, network: &Network, evaluations: &mut u64) -> Rows {
+        let (rank, group) = (network.rank, network.ranks.isqrt());
+        let (words, message) = (&mut self.members.words, &mut self.offspring.words);
+        let leader = rank - rank % group;
+        let in_group = (rank + 1..network.ranks.min(rank + group)).filter(|_| rank == leader);
+        let leaders = (group..network.ranks).step_by(group).filter(|_| rank == 0);
+        for sender in in_group.chain(leaders) {
+            network.receive(sender, message);
+            *evaluations += message.pop().map_or(0, number);
+            words.extend_from_slice(message);
+        }
+        if rank > 0 {
+            words.push(word(*evaluations));
+            network.send(if rank == leader { 0 } else { leader }, words);
+            words.clear();
+        } else if self.shape.objectives > 2 {
+            let mut rows: Vec<&[f64]> = self.whole.iter().collect();
+            rows.sort_by(|a, b| order(a, b));
+            self.members.assign(rows);
         }
         self.members
     }

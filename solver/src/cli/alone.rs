@@ -16,6 +16,11 @@ use crate::{Error, Solution};
 pub(super) struct Tapes(Vec<Vec<f64>>);
 
 impl Tapes {
+    /// Those of a run on one rank, which receives nothing.
+    pub(super) fn of_one_rank() -> Self {
+        Self(vec![Vec::new()])
+    }
+
     /// Solves, unmeasured. Every rank calls it, and rank 0 gets the result.
     pub(super) fn record(
         ranks: &dyn Communicator,
@@ -95,13 +100,6 @@ impl Tapes {
             step.cpu_ns = (step.cpu_ns as f64 * pace).round() as u64;
         }
         Ok(Some(pace))
-    }
-}
-
-impl Default for Tapes {
-    /// Those of a run on one rank, which receives nothing.
-    fn default() -> Self {
-        Self(vec![Vec::new()])
     }
 }
 

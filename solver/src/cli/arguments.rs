@@ -20,7 +20,7 @@ pub(super) enum Request {
 #[derive(Clone, Debug, Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct RunArgs {
-    /// An instance file, or a built-in name such as q50-r10-k4 or zdt1
+    /// An instance file, the file of a command problem, or a built-in name such as q50-r10-k4 or zdt1
     pub(super) instance: String,
     /// The folder for front.csv, run.json and the profile
     #[arg(long, value_name = "DIR")]

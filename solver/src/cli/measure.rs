@@ -35,6 +35,9 @@ pub(super) fn run_and_write(
     let would_share_caches = options.counters == Counters::Simulated
         && transport == Transport::Threads
         && ranks.ranks() > 1;
+    // Who evaluates what differs from run to run, so repeats would not match the trace.
+    let is_command = source.problem().as_command().is_some();
+    let repeats_alone = if is_command { 0 } else { repeats_alone };
     let finished = if would_share_caches {
         in_turn(ranks, options, &solve)?
     } else {
@@ -76,7 +79,7 @@ fn together(
     // A tape would have added to the memory of the run that was measured.
     let tapes = match (options.trace && repeats_alone > 0, ranks.ranks()) {
         (false, _) => None,
-        (true, 1) => Some(Tapes::default()),
+        (true, 1) => Some(Tapes::of_one_rank()),
         (true, _) => Tapes::record(ranks, solve)?.map(|(_, tapes)| tapes),
     };
     let Some(solution) = solution else {

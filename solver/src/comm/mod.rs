@@ -28,6 +28,16 @@ pub(crate) trait Communicator {
     fn receive(&self, peer: usize, message: &mut Vec<f64>);
 
     fn barrier(&self);
+
+    /// Whether [`poll`](Self::poll) works. A run that polls cannot be repeated from a tape.
+    fn can_poll(&self) -> bool {
+        false
+    }
+
+    /// A rank whose message can be received at once.
+    fn poll(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// A whole number as a word of a message.

@@ -58,7 +58,11 @@ impl MpiWorld {
         settings: &Settings,
     ) -> Result<Option<Solution>, Error> {
         settings.check(problem, self.ranks())?;
-        crate::run::solve_on(self, problem, settings, &femoea_probe::Probe::disabled())
+        match crate::run::solve_on(self, problem, settings, &femoea_probe::Probe::disabled()) {
+            // The other ranks would wait for this one for ever.
+            Err(error @ Error::Evaluator(_)) => self.abort(&error),
+            result => result,
+        }
     }
 
     /// Reports an error that the other ranks may not share, and ends them all.
@@ -115,6 +119,16 @@ impl Communicator for MpiWorld {
         let (pending, status) = peer.matched_probe();
         message.resize(status.count(u64::equivalent_datatype()) as usize, 0.0);
         pending.matched_receive_into(bytemuck::cast_slice_mut::<f64, u64>(message));
+    }
+
+    fn can_poll(&self) -> bool {
+        true
+    }
+
+    fn poll(&self) -> Option<usize> {
+        // One probe may only take in a message that the next one finds.
+        let status = (0..3).find_map(|_| self.world.any_process().immediate_probe())?;
+        Some(status.source_rank() as usize)
     }
 
     fn barrier(&self) {

@@ -9,7 +9,7 @@ use super::{Communicator, number, word};
 use crate::lists::Rows;
 
 pub(crate) struct Network<'a> {
-    transport: &'a dyn Communicator,
+    pub(crate) transport: &'a dyn Communicator,
     pub(crate) probe: &'a Probe,
     pub(crate) rank: usize,
     pub(crate) ranks: usize,
@@ -42,7 +42,7 @@ impl Gathered {
         self.blocks()
             .take(ranks)
             .map(|block| number(block[position]))
-            .sum()
+            .fold(0, u64::wrapping_add)
     }
 
     fn index_new_blocks(&mut self) {

@@ -122,6 +122,18 @@ impl Communicator for Member<'_> {
         }
     }
 
+    fn can_poll(&self) -> bool {
+        true
+    }
+
+    fn poll(&self) -> Option<usize> {
+        if self.team.failed.load(Ordering::SeqCst) {
+            resume_unwind(Box::new(Abandoned));
+        }
+        let inbox = self.team.mailboxes[self.rank].open();
+        inbox.messages.front().map(|(sender, _)| *sender)
+    }
+
     fn barrier(&self) {
         if self.rank == 0 {
             (1..self.ranks()).for_each(|peer| self.receive(peer, &mut Vec::new()));

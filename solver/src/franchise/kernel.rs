@@ -111,6 +111,14 @@ impl Kernel {
         }
     }
 
+    /// [`values`](Self::values) at eight points, each in its own lane, if no powers are needed.
+    #[inline]
+    pub(super) fn values_abreast(&self, points: &[[f64; LANES]; 3]) -> Option<[[f64; LANES]; 2]> {
+        let level = self.instructions.level;
+        (self.half_decay.is_none())
+            .then(|| dispatch!(level, simd => values_abreast(simd, self, points)))
+    }
+
     /// The derivatives of [`values`](Self::values) by the two coordinates and the quality.
     #[inline]
     pub(super) fn gradients(&self, point: [f64; 2], quality: f64) -> [[f64; 3]; 2] {
@@ -217,6 +225,47 @@ fn values<S: Simd>(
         profit += common * (remoteness * income - contest);
     }
     [quality * sum(gain), sum(profit)]
+}
+
+/// The same operations in the same order, so the same bits. It skips the empty lanes of the last
+/// block, and joins the sums of eight points at once.
+#[inline(always)]
+fn values_abreast<S: Simd>(
+    simd: S,
+    kernel: &Kernel,
+    points: &[[f64; LANES]; 3],
+) -> [[f64; LANES]; 2] {
+    let (x, y, quality) = (
+        load(simd, &points[0]),
+        load(simd, &points[1]),
+        load(simd, &points[2]),
+    );
+    let income = quality * kernel.income_per_unit;
+    let mut sums = [[f64x8::splat(simd, 0.0); LANES]; 2];
+    for lane in 0..LANES {
+        let [mut gain, mut profit] = [f64x8::splat(simd, 0.0); 2];
+        for block in kernel.blocks.iter().filter(|it| it.weight[lane] != 0.0) {
+            let (dx, dy) = (x - block.x[lane], y - block.y[lane]);
+            let squared = dx * dx + dy * dy;
+            let (contest, remoteness) = (
+                squared * block.rivalry[lane] + quality,
+                squared + block.phi1[lane],
+            );
+            let common = f64x8::splat(simd, block.weight[lane]) / (contest * remoteness);
+            gain += common * (remoteness * block.open[lane]);
+            profit += common * (remoteness * income - contest);
+        }
+        (sums[0][lane], sums[1][lane]) = (gain, profit);
+    }
+    [
+        (quality * sum_abreast(sums[0])).into(),
+        sum_abreast(sums[1]).into(),
+    ]
+}
+
+#[inline(always)]
+fn sum_abreast<S: Simd>([a, b, c, d, e, f, g, h]: [f64x8<S>; LANES]) -> f64x8<S> {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
 }
 
 #[inline(always)]

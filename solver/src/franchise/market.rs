@@ -82,6 +82,14 @@ impl Market {
         self.present_share
     }
 
+    #[inline]
+    fn objectives_of(&self, [gain, profit]: [f64; 2], quality: f64) -> [f64; 2] {
+        [
+            -(self.present_share + gain),
+            (self.gross_cost(quality) - self.base_cost) - profit,
+        ]
+    }
+
     /// exp(α/α0 + α1).
     fn gross_cost(&self, quality: f64) -> f64 {
         self.base_cost * exp2_of_one(quality * self.cost_doublings)
@@ -139,10 +147,32 @@ impl Problem for Market {
 
     fn evaluate(&self, point: &[f64], objectives: &mut [f64]) -> f64 {
         let (site, quality) = (self.plane.map([point[0], point[1]]), point[2]);
-        let [gain, profit] = self.kernel.values(site, quality);
-        objectives[0] = -(self.present_share + gain);
-        objectives[1] = (self.gross_cost(quality) - self.base_cost) - profit;
+        objectives[..2]
+            .copy_from_slice(&self.objectives_of(self.kernel.values(site, quality), quality));
         self.exclusion.violation(site)
+    }
+
+    fn evaluate_batch(&self, points: &[f64], objectives: &mut [f64], violations: &mut [f64]) {
+        let (points, objectives) = (points.as_chunks::<3>().0, objectives.as_chunks_mut::<2>().0);
+        let mut done = 0;
+        for group in points.as_chunks::<LANES>().0 {
+            let mut lanes = [[0.0; LANES]; 3];
+            for (lane, &[x, y, quality]) in group.iter().enumerate() {
+                ([lanes[0][lane], lanes[1][lane]], lanes[2][lane]) =
+                    (self.plane.map([x, y]), quality);
+            }
+            let Some([gain, profit]) = self.kernel.values_abreast(&lanes) else {
+                break;
+            };
+            for lane in 0..LANES {
+                objectives[done] = self.objectives_of([gain[lane], profit[lane]], lanes[2][lane]);
+                violations[done] = self.exclusion.violation([lanes[0][lane], lanes[1][lane]]);
+                done += 1;
+            }
+        }
+        for index in done..points.len() {
+            violations[index] = self.evaluate(&points[index], &mut objectives[index]);
+        }
     }
 
     fn gradients(&self, point: &[f64], gradients: &mut [f64]) -> bool {

@@ -72,7 +72,7 @@ pub(crate) fn distance(a: &[f64], b: &[f64], scale: &[f64]) -> f64 {
         .fold(0.0, f64::max)
 }
 
-fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
+pub(crate) fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold(
         (f64::INFINITY, f64::NEG_INFINITY),
         |(least, most), value| {

@@ -23,6 +23,11 @@ impl Shape {
         self.objectives + self.variables
     }
 
+    /// Of a row that was just placed in a batch, and so has its violation in place of a radius.
+    pub(crate) fn is_feasible(self, row: &[f64]) -> bool {
+        row[self.radius_column()] <= 0.0
+    }
+
     /// Whether `a` is no worse than `b` in any objective.
     pub(crate) fn covers(self, a: &[f64], b: &[f64]) -> bool {
         if self.objectives == 2 {
@@ -82,6 +87,13 @@ impl Rows {
 
     pub(crate) fn push(&mut self, row: &[f64]) {
         self.words.extend_from_slice(row);
+    }
+
+    /// Appends a copy of `row`, and returns it to be changed.
+    pub(crate) fn push_mut(&mut self, row: &[f64]) -> &mut [f64] {
+        let start = self.words.len();
+        self.push(row);
+        &mut self.words[start..]
     }
 
     pub(crate) fn extend<'a>(&mut self, rows: impl IntoIterator<Item = &'a [f64]>) {

@@ -65,7 +65,22 @@ impl Direction {
         point: &[f64],
         only: Option<usize>,
     ) -> Option<f64> {
-        let (bounds, variables) = (problem.bounds(), self.variables);
+        // With a known length, the many short loops are unrolled.
+        match self.variables {
+            3 => self.find_in(3, problem, point, only),
+            variables => self.find_in(variables, problem, point, only),
+        }
+    }
+
+    #[inline(always)]
+    fn find_in(
+        &mut self,
+        variables: usize,
+        problem: &dyn Problem,
+        point: &[f64],
+        only: Option<usize>,
+    ) -> Option<f64> {
+        let (bounds, point) = (&problem.bounds()[..variables], &point[..variables]);
         problem
             .gradients(point, &mut self.gradients)
             .then_some(())?;
@@ -86,16 +101,16 @@ impl Direction {
                 .zip(bounds)
                 .for_each(|(value, bounds)| *value *= bounds.width());
         }
-        self.free.fill(1.0);
+        self.free[..variables].fill(1.0);
         self.blocking.clear();
         loop {
-            self.project();
-            self.descend_hull()?;
+            self.project(variables);
+            self.descend_hull(variables)?;
             let mut held = false;
             for ((free, along), (value, bounds)) in self
                 .free
                 .iter_mut()
-                .zip(&self.vector)
+                .zip(&self.vector[..variables])
                 .zip(point.iter().zip(bounds))
             {
                 if (*along < 0.0 && *value <= bounds.lower)
@@ -106,7 +121,7 @@ impl Direction {
             }
             let crossed =
                 (self.normals.chunks_exact(variables).enumerate()).find(|(index, normal)| {
-                    !self.blocking.contains(index) && dot(normal, &self.vector) < 0.0
+                    !self.blocking.contains(index) && dot(normal, &self.vector[..variables]) < 0.0
                 });
             match crossed {
                 Some((index, _)) => self.blocking.push(index),
@@ -119,11 +134,11 @@ impl Direction {
             .iter_mut()
             .zip(self.gradients.chunks_exact(variables))
         {
-            *slope = dot(gradient, &self.vector);
+            *slope = dot(gradient, &self.vector[..variables]);
         }
-        let length = dot(&self.vector, &self.vector).sqrt();
+        let length = dot(&self.vector, &self.vector[..variables]).sqrt();
         for normal in self.blocked.chunks_exact(variables) {
-            self.vector
+            self.vector[..variables]
                 .iter_mut()
                 .zip(normal)
                 .for_each(|(along, normal)| *along -= LEAN * length * normal);
@@ -131,29 +146,41 @@ impl Direction {
         (length > STATIONARY).then_some(length)
     }
 
-    fn project(&mut self) {
+    #[inline(always)]
+    fn project(&mut self, variables: usize) {
         self.blocked.clear();
         for &index in &self.blocking {
-            let normal = &self.normals[index * self.variables..][..self.variables];
+            let normal = &self.normals[index * variables..][..variables];
             self.units.clear();
-            push_projected(&mut self.units, normal, &self.free, &self.blocked);
+            push_projected(
+                &mut self.units,
+                normal,
+                &self.free[..variables],
+                &self.blocked,
+            );
             self.blocked.extend_from_slice(&self.units);
         }
         self.units.clear();
-        for gradient in self.gradients.chunks_exact(self.variables) {
-            push_projected(&mut self.units, gradient, &self.free, &self.blocked);
+        for gradient in self.gradients.chunks_exact(variables) {
+            push_projected(
+                &mut self.units,
+                gradient,
+                &self.free[..variables],
+                &self.blocked,
+            );
         }
     }
 
     /// Starts from the mean of the unit gradients, which is the answer for two, and for more moves
     /// towards the one that falls least (Frank and Wolfe's method).
-    fn descend_hull(&mut self) -> Option<()> {
-        let units = self.units.chunks_exact(self.variables);
+    #[inline(always)]
+    fn descend_hull(&mut self, variables: usize) -> Option<()> {
+        let units = self.units.chunks_exact(variables);
         let count = Some(units.len()).filter(|&count| count > 0)?;
         let weight = 1.0 / count as f64;
-        self.vector.fill(0.0);
+        self.vector[..variables].fill(0.0);
         for unit in units.clone() {
-            self.vector
+            self.vector[..variables]
                 .iter_mut()
                 .zip(unit)
                 .for_each(|(along, unit)| *along -= weight * unit);
@@ -161,14 +188,14 @@ impl Direction {
         for _ in 0..if count > 2 { HULL_ITERATIONS } else { 0 } {
             let (slope, unit) = units
                 .clone()
-                .map(|unit| (dot(unit, &self.vector), unit))
+                .map(|unit| (dot(unit, &self.vector[..variables]), unit))
                 .max_by(|a, b| a.0.total_cmp(&b.0))?;
-            let squared = dot(&self.vector, &self.vector);
+            let squared = dot(&self.vector, &self.vector[..variables]);
             let fraction = (squared + slope) / (squared + 2.0 * slope + 1.0);
             if fraction.is_nan() || fraction <= 0.0 {
                 break;
             }
-            self.vector
+            self.vector[..variables]
                 .iter_mut()
                 .zip(unit)
                 .for_each(|(along, unit)| *along -= fraction * (*along + unit));
@@ -179,10 +206,11 @@ impl Direction {
 
 /// Appends the unit vector along what remains of `vector` in the free variables and outside the
 /// span of `blocked`, unless nothing does.
+#[inline(always)]
 fn push_projected(units: &mut Vec<f64>, vector: &[f64], free: &[f64], blocked: &[f64]) {
     let start = units.len();
     units.extend(vector.iter().zip(free).map(|(value, free)| value * free));
-    let rest = &mut units[start..];
+    let rest = &mut units[start..start + vector.len()];
     for normal in blocked.chunks_exact(vector.len()) {
         let along = dot(rest, normal);
         rest.iter_mut()
@@ -198,6 +226,7 @@ fn push_projected(units: &mut Vec<f64>, vector: &[f64], free: &[f64], blocked: &
     }
 }
 
+#[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

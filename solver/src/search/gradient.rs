@@ -28,9 +28,7 @@ impl Descent {
         mut offer: impl FnMut(&[f64]),
     ) {
         let shape = search.shape;
-        let stop = search
-            .limit
-            .min(search.evaluations + effort.evaluations as u64);
+        let stop = search.stop_after(effort);
         let mut step = FIRST_STEP;
         while search.evaluations + 2 <= stop {
             search.evaluations += 1;

@@ -1,15 +1,17 @@
 //! What an individual does by itself: drawing points, evaluating them, and improving.
 
+mod batch;
 mod direction;
 mod gradient;
+mod improver;
 mod sass;
 
-use gradient::Descent;
-use sass::Sass;
+pub(crate) use batch::BatchImprover;
+pub(crate) use improver::{Effort, Improver};
 
 use crate::lists::Shape;
 use crate::random::Random;
-use crate::{Bounds, Improve, Problem};
+use crate::{Bounds, Problem};
 
 /// R_L / R_1. The paper's instances span 14.8 from corner to corner, so this is R_L = 0.005 there.
 const LAST_RADIUS: f64 = 0.005 / 14.8;
@@ -30,11 +32,12 @@ pub(crate) fn radius_at(progress: f64) -> f64 {
 /// One rank's access to the problem.
 pub(crate) struct Search<'a> {
     problem: &'a dyn Problem,
-    bounds: &'a [Bounds],
+    pub(crate) bounds: &'a [Bounds],
     pub(crate) shape: Shape,
     pub(crate) evaluations: u64,
     /// Once this many evaluations are spent, every further point counts as infeasible.
     pub(crate) limit: u64,
+    batch: batch::Buffers,
 }
 
 impl<'a> Search<'a> {
@@ -50,11 +53,17 @@ impl<'a> Search<'a> {
             shape,
             evaluations: 0,
             limit: u64::MAX,
+            batch: batch::Buffers::default(),
         }
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
         self.evaluations >= self.limit
+    }
+
+    /// The count of evaluations at which an effort that starts now is spent.
+    fn stop_after(&self, effort: Effort) -> u64 {
+        self.limit.min(self.evaluations + effort.evaluations as u64)
     }
 
     /// Brings a row's variables within the bounds and constraints, as far as the problem knows
@@ -70,18 +79,44 @@ impl<'a> Search<'a> {
         self.evaluations += 1;
         let (objectives, rest) = row.split_at_mut(self.shape.objectives);
         let point = &mut rest[..self.shape.variables];
+        self.confine(point);
+        let violation = self.problem.evaluate(point, objectives);
+        checked(objectives, violation)
+    }
+
+    fn confine(&self, point: &mut [f64]) {
         for (value, bounds) in point.iter_mut().zip(self.bounds) {
             *value = bounds.clamp(*value);
         }
         self.problem.repair(point);
-        let violation = self.problem.evaluate(point, objectives);
-        let mut usable = !violation.is_nan();
-        for objective in objectives {
-            // Turns −0 into 0, so that sorting and comparing agree.
-            *objective += 0.0;
-            usable &= objective.is_finite();
+    }
+
+    /// Draws a row's variables anywhere.
+    pub(crate) fn draw(&self, row: &mut [f64], random: &mut Random) {
+        let variables = &mut row[self.shape.variable_columns()];
+        for (value, bounds) in variables.iter_mut().zip(self.bounds) {
+            *value = draw_near(bounds.lower, *bounds, ANYWHERE, random);
         }
-        if usable { violation } else { f64::INFINITY }
+    }
+
+    /// Draws them uniformly, and so never on a bound.
+    pub(crate) fn draw_inside(&self, row: &mut [f64], random: &mut Random) {
+        for (value, bounds) in row[self.shape.variable_columns()]
+            .iter_mut()
+            .zip(self.bounds)
+        {
+            *value = random.between(bounds.lower, bounds.upper);
+        }
+    }
+
+    /// Moves a row that has this violation, in the hope of less.
+    pub(crate) fn seek_feasible(&self, row: &mut [f64], violation: f64, random: &mut Random) {
+        let radius = if violation.is_finite() {
+            random.scale(12)
+        } else {
+            1.0
+        };
+        self.scatter(row, radius, random);
     }
 
     /// Draws a row anywhere. If that is infeasible, walks towards less violation, for at most
@@ -93,27 +128,14 @@ impl<'a> Search<'a> {
         allowance: usize,
         random: &mut Random,
     ) -> bool {
-        for (value, bounds) in row[self.shape.variable_columns()]
-            .iter_mut()
-            .zip(self.bounds)
-        {
-            *value = draw_near(bounds.lower, *bounds, ANYWHERE, random);
-        }
+        self.draw(row, random);
         let mut violation = self.violation(row);
         for _ in 1..allowance.min(FEASIBILITY_STEPS) {
             if violation <= 0.0 {
                 break;
             }
             trial.copy_from_slice(row);
-            self.scatter(
-                trial,
-                if violation.is_finite() {
-                    random.scale(12)
-                } else {
-                    1.0
-                },
-                random,
-            );
+            self.seek_feasible(trial, violation, random);
             let less = self.violation(trial);
             if less <= violation {
                 violation = less;
@@ -169,6 +191,17 @@ impl<'a> Search<'a> {
     }
 }
 
+/// The violation of a point, which is infinite if any of its numbers cannot be used.
+fn checked(objectives: &mut [f64], violation: f64) -> f64 {
+    let mut usable = !violation.is_nan();
+    for objective in objectives {
+        // Turns −0 into 0, so that sorting and comparing agree.
+        *objective += 0.0;
+        usable &= objective.is_finite();
+    }
+    if usable { violation } else { f64::INFINITY }
+}
+
 fn draw_near(value: f64, bounds: Bounds, radius: f64, random: &mut Random) -> f64 {
     let reach = radius * bounds.width();
     let overshoot = OVERSHOOT * reach.min(bounds.width());
@@ -176,79 +209,4 @@ fn draw_near(value: f64, bounds: Bounds, radius: f64, random: &mut Random) -> f6
         (value - reach).max(bounds.lower - overshoot),
         (value + reach).min(bounds.upper + overshoot),
     )
-}
-
-/// How far one call of an improving method may go.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    /// The longest step.
-    pub(crate) radius: f64,
-    /// The most evaluations, of objectives and of gradients together.
-    pub(crate) evaluations: usize,
-    /// The one objective to lower, whatever becomes of the others; usually none.
-    pub(crate) only: Option<usize>,
-}
-
-impl Effort {
-    pub(crate) fn new(radius: f64, evaluations: usize) -> Self {
-        Self {
-            radius,
-            evaluations,
-            only: None,
-        }
-    }
-
-    /// Settles a feasible trial point against the row that tried it, and says whether the row moved.
-    fn try_move(
-        self,
-        shape: Shape,
-        row: &mut [f64],
-        trial: &[f64],
-        offer: &mut impl FnMut(&[f64]),
-    ) -> bool {
-        if shape.covers(row, trial) {
-            return false;
-        }
-        let better = match self.only {
-            Some(objective) => trial[objective] < row[objective],
-            None => shape.covers(trial, row),
-        };
-        if better {
-            row.copy_from_slice(trial);
-        } else {
-            offer(trial);
-        }
-        better
-    }
-}
-
-/// An improving method, with its working memory.
-pub(crate) enum Improver {
-    Gradient(Descent),
-    Sass(Sass),
-}
-
-impl Improver {
-    pub(crate) fn new(method: Improve, shape: Shape) -> Self {
-        match method {
-            Improve::Gradient => Self::Gradient(Descent::new(shape)),
-            Improve::Sass => Self::Sass(Sass::new(shape)),
-        }
-    }
-
-    /// Moves `row` to points that dominate it. Points that neither dominate it nor are dominated,
-    /// the paper's indeterminate solutions, go to `offer`.
-    pub(crate) fn improve(
-        &mut self,
-        search: &mut Search,
-        row: &mut [f64],
-        effort: Effort,
-        random: &mut Random,
-        offer: impl FnMut(&[f64]),
-    ) {
-        match self {
-            Self::Gradient(descent) => descent.improve(search, row, effort, offer),
-            Self::Sass(sass) => sass.improve(search, row, effort, random, offer),
-        }
-    }
 }

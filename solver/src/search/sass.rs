@@ -11,12 +11,26 @@ const FAILURES_TO_CONTRACT: u32 = 3;
 const STARTING_OCTAVES: usize = 6;
 const SINGLE_OCTAVES: usize = 6;
 
+/// One individual's search. The caller evaluates what it proposes, alone or in a batch.
 pub(crate) struct Sass {
     /// b, the mean of the next step.
     bias: Vec<f64>,
     /// ξ.
     step: Vec<f64>,
-    trial: Vec<f64>,
+    sigma: f64,
+    radius: f64,
+    successes: u32,
+    failures: u32,
+    next: Trial,
+}
+
+#[derive(Clone, Copy)]
+enum Trial {
+    /// A step in all variables at once seldom helps when there are many, and never leaves a basin.
+    /// So each is preceded by a try in one variable, at any scale.
+    Single,
+    Forward,
+    Backward,
 }
 
 impl Sass {
@@ -24,74 +38,74 @@ impl Sass {
         Self {
             bias: vec![0.0; shape.variables],
             step: vec![0.0; shape.variables],
-            trial: vec![0.0; shape.width()],
+            sigma: 0.0,
+            radius: 0.0,
+            successes: 0,
+            failures: 0,
+            next: Trial::Single,
         }
     }
 
-    pub(super) fn improve(
-        &mut self,
-        search: &mut Search,
-        row: &mut [f64],
-        effort: Effort,
-        random: &mut Random,
-        mut offer: impl FnMut(&[f64]),
-    ) {
-        let shape = search.shape;
-        let stop = search
-            .limit
-            .min(search.evaluations + effort.evaluations as u64);
-        let mut sigma = effort.radius * random.scale(STARTING_OCTAVES);
-        let (mut successes, mut failures) = (0, 0);
+    pub(super) fn start(&mut self, effort: Effort, random: &mut Random) {
+        self.radius = effort.radius;
+        self.sigma = effort.radius * random.scale(STARTING_OCTAVES);
+        (self.successes, self.failures, self.next) = (0, 0, Trial::Single);
         self.bias.fill(0.0);
-        while search.evaluations < stop {
-            // A step in all variables at once seldom helps when there are many, and never leaves a
-            // basin. So each is preceded by a try in one variable, at any scale.
-            self.trial.copy_from_slice(row);
-            search.mutate(
-                &mut self.trial,
-                ANYWHERE * random.scale(SINGLE_OCTAVES),
-                random,
-            );
-            if search.place(&mut self.trial) {
-                effort.try_move(shape, row, &self.trial, &mut offer);
-            }
+    }
 
-            for (step, bias) in self.step.iter_mut().zip(&self.bias) {
-                *step = bias + sigma * random.normal();
+    /// Writes the next point to try from `row`.
+    pub(super) fn propose(
+        &self,
+        search: &Search,
+        row: &[f64],
+        trial: &mut [f64],
+        random: &mut Random,
+    ) {
+        trial.copy_from_slice(row);
+        let sign = match self.next {
+            Trial::Single => {
+                return search.mutate(trial, ANYWHERE * random.scale(SINGLE_OCTAVES), random);
             }
-            let mut moves = |sign: f64| {
-                self.trial.copy_from_slice(row);
-                for ((value, step), bounds) in self.trial[shape.variable_columns()]
-                    .iter_mut()
-                    .zip(&self.step)
-                    .zip(search.bounds)
-                {
-                    *value += sign * step * bounds.width();
+            Trial::Forward => 1.0,
+            Trial::Backward => -1.0,
+        };
+        let variables = trial[search.shape.variable_columns()].iter_mut();
+        for ((value, step), bounds) in variables.zip(&self.step).zip(search.bounds) {
+            *value += sign * step * bounds.width();
+        }
+    }
+
+    /// Takes in whether the row moved to the point that was proposed.
+    pub(super) fn learn(&mut self, moved: bool, random: &mut Random) {
+        let (kept, pull) = match (self.next, moved) {
+            (Trial::Single, _) => {
+                for (step, bias) in self.step.iter_mut().zip(&self.bias) {
+                    *step = bias + self.sigma * random.normal();
                 }
-                search.evaluations < stop
-                    && search.place(&mut self.trial)
-                    && effort.try_move(shape, row, &self.trial, &mut offer)
-            };
-            let (moved, kept, pull) = if moves(1.0) {
-                (true, 0.2, 0.4)
-            } else if moves(-1.0) {
-                (true, 1.0, -0.4)
-            } else {
-                (false, 0.5, 0.0)
-            };
-            for (bias, step) in self.bias.iter_mut().zip(&self.step) {
-                *bias = kept * *bias + pull * step;
+                self.next = Trial::Forward;
+                return;
             }
-            (successes, failures) = if moved {
-                (successes + 1, 0)
-            } else {
-                (0, failures + 1)
-            };
-            if successes == SUCCESSES_TO_EXPAND {
-                (sigma, successes) = ((2.0 * sigma).min(effort.radius), 0);
-            } else if failures == FAILURES_TO_CONTRACT {
-                (sigma, failures) = (sigma / 2.0, 0);
+            (Trial::Forward, false) => {
+                self.next = Trial::Backward;
+                return;
             }
+            (Trial::Forward, true) => (0.2, 0.4),
+            (Trial::Backward, true) => (1.0, -0.4),
+            (Trial::Backward, false) => (0.5, 0.0),
+        };
+        self.next = Trial::Single;
+        for (bias, step) in self.bias.iter_mut().zip(&self.step) {
+            *bias = kept * *bias + pull * step;
+        }
+        (self.successes, self.failures) = if moved {
+            (self.successes + 1, 0)
+        } else {
+            (0, self.failures + 1)
+        };
+        if self.successes == SUCCESSES_TO_EXPAND {
+            (self.sigma, self.successes) = ((2.0 * self.sigma).min(self.radius), 0);
+        } else if self.failures == FAILURES_TO_CONTRACT {
+            (self.sigma, self.failures) = (self.sigma / 2.0, 0);
         }
     }
 }

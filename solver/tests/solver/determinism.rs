@@ -1,10 +1,33 @@
 //! What must not change a front.
 
 use std::path::Path;
+use std::process::Command;
 
 use femoea_solver::{Algorithm, Improve, Lists, Source, solve};
 
-use crate::support::{BOTH, settings};
+use crate::support::{BOTH, SOLVER, run, settings};
+
+/// Published tables rest on these. The checksums are those of `cksum`.
+#[test]
+fn the_papers_algorithm_keeps_its_fronts_byte_for_byte() {
+    for (options, checksum) in [
+        ("q25-r10-k4 --ranks 1", "971710986 "),
+        ("q50-r5-k2 --ranks 5", "833895293 "),
+        ("q25-r2-k1 --ranks 2 --improve sass", "1871444924 "),
+        ("zdt1 --ranks 3 --evaluations 20000", "2005264261 "),
+        ("constr --ranks 4", "4052282268 "),
+        ("dtlz2 --ranks 2 --lists plain", "879900499 "),
+    ] {
+        let out = tempfile::tempdir().unwrap();
+        let arguments = format!("{options} --algorithm femoea --points 40 --levels 6");
+        run(Command::new(SOLVER), &arguments, out.path());
+        let sum = Command::new("cksum")
+            .arg(out.path().join("front.csv"))
+            .output()
+            .unwrap();
+        assert!(sum.stdout.starts_with(checksum.as_bytes()), "{options}");
+    }
+}
 
 #[test]
 fn plain_and_sorted_lists_give_the_same_front() {
@@ -56,6 +79,7 @@ fn the_balanced_front_is_the_same_on_any_number_of_ranks() {
         ("q50-r5-k1", 16, None),
         ("zdt3", 101, Some(30_000)),
         ("dtlz2", 50, Some(20_000)),
+        ("dtlz2", 700, Some(40_000)),
     ] {
         let source = Source::load(name, Path::new("")).unwrap();
         let mut settings = settings(Algorithm::FemoeaBalanced, points, 2);

@@ -2,6 +2,7 @@
 
 mod certify;
 mod command;
+mod command_problem;
 mod determinism;
 mod edge_cases;
 mod instance_file;

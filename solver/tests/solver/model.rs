@@ -163,6 +163,27 @@ fn repair_moves_to_the_nearest_feasible_site_even_among_crowded_circles_far_from
 }
 
 #[test]
+fn a_batch_has_the_bits_of_single_evaluations() {
+    let usual = ["q25-r10-k4", "q50-r2-k1"].map(|name| built_in(name).unwrap());
+    let general = with_general_powers(usual[0].clone());
+    for instance in usual.into_iter().chain([general]) {
+        let mut points = random_points(&instance, 203);
+        points[5] = [instance.demand[0].x, instance.demand[0].y, 1.0];
+        for set in InstructionSet::available() {
+            let market = Market::new(&instance).unwrap().with_instructions(set);
+            let (mut objectives, mut violations) = ([[0.0; 2]; 203], [0.0; 203]);
+            market.evaluate_batch(
+                points.as_flattened(),
+                objectives.as_flattened_mut(),
+                &mut violations,
+            );
+            let single = points.iter().map(|point| evaluate(&market, point));
+            assert!(single.eq(objectives.into_iter().zip(violations)), "{set:?}");
+        }
+    }
+}
+
+#[test]
 fn every_instruction_set_gives_the_same_front() {
     for instance in [
         built_in("q25-r10-k4").unwrap(),

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use crate::command_problem::{assert_no_process_is_left, problem};
 use crate::support::{BOTH, SOLVER, on_loopback, run, stderr};
 
 fn mpirun(ranks: usize, program: &Path) -> Option<Command> {
@@ -97,4 +98,32 @@ fn the_example_of_a_users_problem_gives_the_same_front_on_mpi_and_threads() {
         .map(|command| command.output().unwrap().stdout);
     assert_eq!(String::from_utf8_lossy(&on_threads).lines().count(), 101);
     assert!(on_mpi == on_threads);
+}
+
+#[test]
+fn a_command_problem_runs_on_mpi_and_its_failure_ends_every_rank() {
+    let Some(mut mpirun) = mpirun(3, SOLVER.as_ref()) else {
+        return;
+    };
+    let folder = problem(r#"die "broken\n" if -e "break""#, 60.0);
+    let mut threads = Command::new(SOLVER);
+    let [on_mpi, on_threads] = [&mut mpirun, &mut threads].map(|command| {
+        command.args([
+            "problem.toml",
+            "--points=20",
+            "--evaluations=2000",
+            "--out=out",
+        ]);
+        let output = command.current_dir(folder.path()).output().unwrap();
+        assert!(output.status.success(), "{}", stderr(&output));
+        let front = fs::read(folder.path().join("out/front.csv")).unwrap();
+        fs::remove_dir_all(folder.path().join("out")).unwrap();
+        front
+    });
+    assert!(on_mpi == on_threads);
+
+    fs::write(folder.path().join("break"), "").unwrap();
+    let output = mpirun.output().unwrap();
+    assert!(!output.status.success() && stderr(&output).contains("broken"));
+    assert_no_process_is_left(folder.path());
 }

@@ -36,9 +36,9 @@ fn the_papers_algorithm_comes_within_1_3_of_the_limit_on_any_number_of_ranks() {
 }
 
 #[test]
-fn the_balanced_algorithm_comes_within_1_05_of_the_limit() {
+fn the_balanced_algorithm_comes_within_1_02_of_the_limit() {
     let gap = worst_gap(Settings::new(400), 1, 10);
-    assert!(gap <= 1.05, "{gap}");
+    assert!(gap <= 1.02, "{gap}");
 }
 
 #[test]

@@ -18,8 +18,16 @@ pub(crate) struct Invocation {
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) stdin: Option<PathBuf>,
     pub(crate) instance: Option<PathBuf>,
+    pub(crate) helper: Option<Helper>,
     /// Of each rank.
     pub(crate) threads: usize,
+}
+
+/// A program that an instance has the solver start, to work for it.
+#[derive(Clone, Debug)]
+pub(crate) struct Helper {
+    pub(crate) command: Vec<String>,
+    pub(crate) directory: PathBuf,
 }
 
 impl Invocation {

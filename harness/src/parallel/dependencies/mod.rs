@@ -11,7 +11,7 @@ mod named;
 mod variables;
 mod watch;
 
-pub(crate) use dependency::{Dependency, Invocation, Role, is_system};
+pub(crate) use dependency::{Dependency, Helper, Invocation, Role, is_system};
 pub(crate) use libraries::is_compiled;
 pub(crate) use mpi::may_use_mpi;
 pub(crate) use variables::{inherited_names, steering};

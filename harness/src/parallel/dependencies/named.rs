@@ -51,8 +51,15 @@ fn last_part(word: &str) -> &str {
 impl Named {
     pub(super) fn by(invocation: &Invocation) -> Self {
         let mut named = Self::default();
-        for command in invocation.commands() {
-            let (directory, env) = (invocation.directory.clone(), invocation.env.clone());
+        let own = invocation
+            .commands()
+            .map(|command| (command, &invocation.directory));
+        let helper = invocation
+            .helper
+            .iter()
+            .map(|it| (&it.command[..], &it.directory));
+        for (command, directory) in own.into_iter().chain(helper) {
+            let (directory, env) = (directory.clone(), invocation.env.clone());
             named.command(command, &mut Scope { directory, env });
         }
         named

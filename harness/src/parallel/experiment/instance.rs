@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use crate::parallel::dependencies::Helper;
 use crate::parallel::fingerprint;
 use crate::parallel::host::path_text;
 use crate::parallel::solver::Solver;
@@ -21,6 +22,7 @@ pub(crate) struct Instance {
     /// A hash of its meaning if the solver reads it, so that comments may change. Otherwise the
     /// hash of its bytes.
     pub(crate) fingerprint: String,
+    pub(crate) helper: Option<Helper>,
 }
 
 impl Instance {
@@ -39,7 +41,10 @@ impl Instance {
             name: name.to_owned(),
             argument: path.as_deref().map_or(Ok(name.to_owned()), path_text)?,
             path,
-            fingerprint: meaning.map_or(bytes.clone(), |text| fingerprint::of_text(&text)),
+            fingerprint: meaning
+                .as_ref()
+                .map_or(bytes.clone(), |it| fingerprint::of_text(&it.canonical)),
+            helper: meaning.and_then(|it| it.helper),
             fingerprint_of_bytes: bytes,
         })
     }

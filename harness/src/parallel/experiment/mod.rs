@@ -103,6 +103,13 @@ impl Experiment {
         let mut warnings = review::shared(&file.mpi, &instances, for_solver);
         let counts_instructions = file.clock == ClockChoice::Instructions;
         if counts_instructions {
+            if let Some(instance) = instances.iter().find(|it| it.helper.is_some()) {
+                anyhow::bail!(
+                    "`clock` is \"instructions\", but those of the program that {} starts cannot be \
+                     counted; set clock = \"time\"",
+                    instance.name
+                );
+            }
             warnings.extend(clock::count_instructions(&file, &mut variants)?);
         }
         let retries = file.retries.unwrap_or(DEFAULT_RETRIES);

@@ -43,6 +43,9 @@ impl Target {
             inputs: Vec::new(),
             stdin: setup.stdin.as_ref().map(path).transpose()?,
             instance: variant.instance(&task.cell).and_then(|it| it.path.clone()),
+            helper: variant
+                .instance(&task.cell)
+                .and_then(|it| it.helper.clone()),
             threads: 1,
         };
         if let Kind::Command { inputs } = &variant.kind {

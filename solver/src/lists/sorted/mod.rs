@@ -29,10 +29,6 @@ pub(crate) struct SortedList {
 }
 
 impl SortedList {
-    pub(crate) fn rows(&self) -> &Rows {
-        &self.rows
-    }
-
     /// Merges `rows` into the list in one pass, keeping those that `admit` accepts.
     fn merge(&mut self, rows: &Rows, mut admit: impl FnMut(&mut Sweep, &[f64]) -> bool) {
         let Self {

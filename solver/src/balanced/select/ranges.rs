@@ -1,30 +1,24 @@
-//! The selection of the external list, with its work spread over all ranks.
-//!
-//! With two objectives a rank only ever holds its own range of the front:
+//! The selection with two objectives, in which a rank only ever holds its own range of the front.
 //!
 //! 1. Candidates go to the rank in whose range of f1 they fall.
 //! 2. A row is dominated from another range if its f2 is not below the least f2 of the ranks
 //!    before, which is a prefix minimum over one number a rank.
 //! 3. What remains is cut into M [cells](super::cells), and each rank takes M/P of them.
 //! 4. In each cell, the row stays that adds most hypervolume to those of the cells beside it.
-//!
-//! With more objectives there is no such order. Every rank then gets all the candidates and makes
-//! the same selection by crowding.
 
 use super::cells::Cells;
-use super::external::External;
-use super::outline::Outline;
-use crate::comm::{Gathered, Network, number, word};
+use crate::balanced::external::External;
+use crate::balanced::outline::Outline;
+use crate::balanced::plan::Level;
+use crate::comm::{Gathered, Network};
 use crate::lists::{List, Rows, Shape, order, per_range};
 use crate::share::Shares;
 
-/// How often the even and then the odd cells choose again.
+/// How often the even and then the odd cells choose, in a level that settles. Otherwise it is once.
 const SWEEPS: usize = 2;
 
-pub(super) struct Selection<L> {
+pub(super) struct Ranges {
     shape: Shape,
-    points: usize,
-    list: L,
     /// The rows of this rank's cells. A member needs no radius of its own, so that column holds
     /// the number of the cell.
     rows: Rows,
@@ -37,12 +31,10 @@ pub(super) struct Selection<L> {
     gathered: Gathered,
 }
 
-impl<L: List> Selection<L> {
-    pub(super) fn new(shape: Shape, points: usize) -> Self {
+impl Ranges {
+    pub(super) fn new(shape: Shape) -> Self {
         Self {
             shape,
-            points,
-            list: L::new(shape),
             rows: Rows::new(shape),
             travellers: Rows::new(shape),
             arrivals: Vec::new(),
@@ -52,99 +44,67 @@ impl<L: List> Selection<L> {
         }
     }
 
-    /// Takes the candidates, and keeps those of them and of the members that are non-dominated here.
-    pub(super) fn update(&mut self, external: &External, candidates: &mut Rows) {
-        self.list.clear();
-        self.list.join_nondominated(&external.members);
-        self.list.join_nondominated(candidates);
-        candidates.clear();
-    }
-
-    /// Makes the best M of what all ranks have kept the new external list.
     pub(super) fn select(
         &mut self,
         network: &mut Network,
+        list: &mut impl List,
         outline: &Outline,
+        level: Level,
         external: &mut External,
     ) {
-        if self.shape.objectives > 2 {
-            return self.select_by_crowding(network, external);
-        }
-        self.send_to_ranges(network, outline);
-        external.total = self.number_cells(network);
+        self.send_to_ranges(network, list, outline);
+        external.total = self.number_cells(network, level.points);
         self.send_to_cells(network, external.total);
-        self.choose_in_cells(network, external);
+        self.choose_in_cells(network, external, if level.hops == 0 { SWEEPS } else { 1 });
+        external.exchange_borders(network);
     }
 
     /// Step 1. A row that has left may stay in the list for now: whatever it dominates there is
     /// dominated indeed.
-    fn send_to_ranges(&mut self, network: &mut Network, outline: &Outline) {
-        let rank = network.rank;
+    fn send_to_ranges(&mut self, network: &mut Network, list: &mut impl List, outline: &Outline) {
+        let own = outline.range_of(network.rank);
         self.travellers
-            .assign(self.list.iter().filter(|row| outline.owner(row) != rank));
+            .assign(list.iter().filter(|row| !own.contains(&row[0])));
         network.route(&mut self.travellers, |row| outline.owner(row));
-        self.list.join_nondominated(&self.travellers);
+        list.join_nondominated(&self.travellers);
         self.rows
-            .assign(self.list.iter().filter(|row| outline.owner(row) == rank));
+            .assign(list.iter().filter(|row| own.contains(&row[0])));
     }
 
-    /// Steps 2 and 3. Returns the number of cells, which is less than M while rows are scarce.
-    fn number_cells(&mut self, network: &mut Network) -> usize {
-        let last = self
-            .rows
-            .iter()
-            .next_back()
-            .map_or(&[][..], |row| &row[..2]);
-        network.all_gather(last, &mut self.gathered);
-        let lowest = |ranks| {
+    /// Steps 2 and 3. Returns the number of cells, which is less than `points` while rows are scarce.
+    fn number_cells(&mut self, network: &mut Network, points: usize) -> usize {
+        let mut rows = self.rows.iter();
+        let ends = rows.clone().next().zip(rows.next_back());
+        let ends = ends.map(|(first, last)| [first[0], first[1], last[0], last[1]]);
+        network.all_gather(ends.as_slice().as_flattened(), &mut self.gathered);
+        let ends = |ranks| {
             self.gathered
                 .blocks()
                 .take(ranks)
-                .filter(|last| !last.is_empty())
-                .min_by(|a, b| a[1].total_cmp(&b[1]))
-                .map(|last| [last[0], last[1]])
+                .filter(|it| !it.is_empty())
         };
-        let (previous, end) = (lowest(network.rank), lowest(network.ranks));
-        if let Some([_, least]) = previous {
-            self.rows.retain(|_, row| row[1] < least);
+        let lowest = |ranks| {
+            ends(ranks)
+                .min_by(|a, b| a[3].total_cmp(&b[3]))
+                .map(|it| &it[2..])
+        };
+        let previous = lowest(network.rank);
+        if let Some(previous) = previous {
+            self.rows.retain(|_, row| row[1] < previous[1]);
         }
-
-        let first = self
-            .rows
-            .iter()
-            .next()
-            .map_or([0.0; 2], |row| [row[0], row[1]]);
-        network.all_gather(
-            &[word(self.rows.len() as u64), first[0], first[1]],
-            &mut self.gathered,
-        );
-        let (before, total) = (
-            self.gathered.sum(0, network.rank) as usize,
-            self.gathered.sum(0, network.ranks) as usize,
-        );
-        let column = self.shape.radius_column();
-        let start = self.gathered.blocks().find(|block| number(block[0]) > 0);
-        let (Some(&[_, f1, f2]), Some(end), true) = (start, end, total > self.points) else {
-            (before..)
-                .zip(self.rows.iter_mut())
-                .for_each(|(cell, row)| row[column] = cell as f64);
-            return total;
+        let (Some(start), Some(end)) = (ends(network.ranks).next(), lowest(network.ranks)) else {
+            return 0;
         };
-        let scale =
-            [per_range(f1, end[0]), per_range(end[1], f2)].map(|scale| scale.unwrap_or(0.0));
+        let scale = [per_range(start[0], end[0]), per_range(end[1], start[1])];
         self.cells.measure(
-            previous.as_ref().map(|row| &row[..]),
+            previous,
             self.rows.iter(),
-            scale,
+            scale.map(|it| it.unwrap_or(0.0)),
         );
-        for (cell, row) in self
-            .cells
-            .assign(network, self.points)
-            .zip(self.rows.iter_mut())
-        {
-            row[column] = cell as f64;
-        }
-        self.points
+        let (column, mut rows) = (self.shape.radius_column(), self.rows.iter_mut());
+        self.cells.assign(network, points, |cell| {
+            rows.next().expect("each gap has its row")[column] = cell as f64;
+        })
     }
 
     /// The rest of step 3. Ranges shift little from one level to the next, so few rows travel.
@@ -182,7 +142,7 @@ impl<L: List> Selection<L> {
     }
 
     /// Step 4. The ends of the front are kept as they are.
-    fn choose_in_cells(&mut self, network: &Network, external: &mut External) {
+    fn choose_in_cells(&mut self, network: &Network, external: &mut External, sweeps: usize) {
         let Self { rows, starts, .. } = self;
         let (column, places) = (self.shape.radius_column(), external.places(network));
         starts.clear();
@@ -202,7 +162,7 @@ impl<L: List> Selection<L> {
                     _ => cell[0].midpoint(cell[1]),
                 })
             }));
-        for sweep in 0..2 * SWEEPS {
+        for sweep in 0..2 * sweeps {
             external.exchange_borders(network);
             for index in ((places.start + sweep) % 2..places.len()).step_by(2) {
                 if let [Some(before), Some(after)] = external.neighbours(index) {
@@ -215,22 +175,5 @@ impl<L: List> Selection<L> {
                 }
             }
         }
-    }
-
-    fn select_by_crowding(&mut self, network: &mut Network, external: &mut External) {
-        self.rows.assign(self.list.iter());
-        network.all_gather(&self.rows.words, &mut self.gathered);
-        self.rows.clear();
-        self.gathered
-            .blocks()
-            .for_each(|block| self.rows.words.extend_from_slice(block));
-        self.list.clear();
-        self.list.join_nondominated(&self.rows);
-        self.list.keep_preferable(self.points);
-        external.total = self.list.len();
-        let places = external.places(network);
-        external
-            .members
-            .assign(self.list.iter().skip(places.start).take(places.len()));
     }
 }
