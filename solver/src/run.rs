@@ -3,7 +3,7 @@
 use femoea_probe::Probe;
 
 use crate::comm::{Communicator, Network, number, threads, word};
-use crate::lists::{List, PlainList, SortedList};
+use crate::lists::{List, PlainList, Rows, Shape, SortedList};
 use crate::search::Search;
 use crate::{Algorithm, Error, Lists, Point, Problem, Settings, Solution, balanced, paper, rivals};
 
@@ -16,7 +16,53 @@ pub fn solve(problem: &dyn Problem, settings: &Settings, ranks: usize) -> Result
     let solution = threads::run(ranks, |transport| {
         solve_on(transport, problem, settings, &Probe::disabled())
     })?;
-    Ok(solution.expect("rank 0 has the solution"))
+    Ok(solution.expect("rank 0 has the solution").into())
+}
+
+/// The finished front, as the algorithm holds it.
+pub(crate) enum Found {
+    Solution(Solution),
+    Rows {
+        rows: Rows,
+        shape: Shape,
+        evaluations: u64,
+        iterations: u32,
+    },
+}
+
+impl Found {
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Solution(solution) => solution.front.is_empty(),
+            Self::Rows { rows, .. } => rows.is_empty(),
+        }
+    }
+}
+
+/// Two allocations a point, which belong to the writing of the front and not to T.
+impl From<Found> for Solution {
+    fn from(found: Found) -> Self {
+        match found {
+            Found::Solution(solution) => solution,
+            Found::Rows {
+                rows,
+                shape,
+                evaluations,
+                iterations,
+            } => {
+                let point = |row: &[f64]| Point {
+                    variables: row[shape.variable_columns()].into(),
+                    objectives: row[..shape.objectives].into(),
+                };
+                let front = rows.iter().map(point).collect();
+                Self {
+                    front,
+                    evaluations,
+                    iterations,
+                }
+            }
+        }
+    }
 }
 
 /// This rank's part of a run whose settings were checked. Rank 0 gets the solution.
@@ -25,14 +71,14 @@ pub(crate) fn solve_on(
     problem: &dyn Problem,
     settings: &Settings,
     probe: &Probe,
-) -> Result<Option<Solution>, Error> {
+) -> Result<Option<Found>, Error> {
     let solve = |problem: &dyn Problem| run_algorithm(transport, problem, settings, probe);
     let solution = match problem.as_command() {
         Some(command) => command.with_evaluator(transport.rank(), solve)?,
         None => solve(problem),
     };
     match solution {
-        Some(solution) if solution.front.is_empty() => Err(Error::NoFeasiblePoint),
+        Some(solution) if solution.is_empty() => Err(Error::NoFeasiblePoint),
         solution => Ok(solution),
     }
 }
@@ -42,7 +88,7 @@ fn run_algorithm(
     problem: &dyn Problem,
     settings: &Settings,
     probe: &Probe,
-) -> Option<Solution> {
+) -> Option<Found> {
     let _region = probe.region("run");
     let Settings {
         points,
@@ -52,9 +98,27 @@ fn run_algorithm(
     } = *settings;
     let mut network = Network::new(transport, probe);
     match (settings.algorithm, settings.lists) {
-        (Algorithm::Nsga2, _) => Some(rivals::nsga2(problem, points, seed, evaluations, probe)),
-        (Algorithm::Spea2, _) => Some(rivals::spea2(problem, points, seed, evaluations, probe)),
-        (Algorithm::Moead, _) => Some(rivals::moead(problem, points, seed, evaluations, probe)),
+        (Algorithm::Nsga2, _) => Some(Found::Solution(rivals::nsga2(
+            problem,
+            points,
+            seed,
+            evaluations,
+            probe,
+        ))),
+        (Algorithm::Spea2, _) => Some(Found::Solution(rivals::spea2(
+            problem,
+            points,
+            seed,
+            evaluations,
+            probe,
+        ))),
+        (Algorithm::Moead, _) => Some(Found::Solution(rivals::moead(
+            problem,
+            points,
+            seed,
+            evaluations,
+            probe,
+        ))),
         (_, Lists::Sorted) => femoea::<SortedList>(&mut network, problem, settings),
         (_, Lists::Plain) => femoea::<PlainList>(&mut network, problem, settings),
     }
@@ -64,7 +128,7 @@ fn femoea<L: List>(
     network: &mut Network,
     problem: &dyn Problem,
     settings: &Settings,
-) -> Option<Solution> {
+) -> Option<Found> {
     let mut search = Search::new(problem);
     let method = settings.method(problem);
     let (rows, iterations) = if settings.algorithm == Algorithm::Femoea {
@@ -77,13 +141,9 @@ fn femoea<L: List>(
     if network.rank > 0 {
         return None;
     }
-    let shape = search.shape;
-    let point = |row: &[f64]| Point {
-        variables: row[shape.variable_columns()].into(),
-        objectives: row[..shape.objectives].into(),
-    };
-    Some(Solution {
-        front: rows.iter().map(point).collect(),
+    Some(Found::Rows {
+        rows,
+        shape: search.shape,
         evaluations: search.evaluations,
         iterations,
     })

@@ -244,6 +244,19 @@ fn a_measured_timeline_uses_one_hosts_clock_and_never_two() {
 }
 
 #[test]
+fn a_short_exchange_is_replayed_even_where_every_send_waits() {
+    let mut run = Synthetic::new(2);
+    for (rank, peer) in [(0, 1), (1, 0)] {
+        run.act(rank, "talk", Action::Send { peer, bytes: 1000 });
+        run.act(rank, "talk", Action::Receive { peer, bytes: 1000 });
+    }
+    let mut machine = machine();
+    assert_eq!(project(&run.trace(), &machine).unwrap(), 2.0);
+    machine.synchronous_bytes = 0;
+    assert_eq!(project(&run.trace(), &machine).unwrap(), 4.0);
+}
+
+#[test]
 fn a_trace_that_cannot_be_replayed_gives_its_reason() {
     let failure = |actions: &[(usize, Action)]| {
         let mut run = Synthetic::new(2);

@@ -220,6 +220,12 @@ impl External {
         let leader = rank - rank % group;
         let in_group = (rank + 1..network.ranks.min(rank + group)).filter(|_| rank == leader);
         let leaders = (group..network.ranks).step_by(group).filter(|_| rank == 0);
+        let parts = if rank == 0 {
+            network.ranks
+        } else {
+            in_group.clone().count() + 1
+        };
+        words.reserve(self.total.div_ceil(network.ranks) * (parts - 1) * self.shape.width() + 1);
         for sender in in_group.chain(leaders) {
             network.receive(sender, message);
             *evaluations += message.pop().map_or(0, number);

@@ -14,23 +14,22 @@ const EXPLORERS: usize = 2048;
 /// What an explorer spends on one hop.
 pub(super) const HOP_EVALUATIONS: usize = 10;
 /// The hops of a level. They need no messages, so a few long levels cost less than many short ones.
-const HOPS: usize = 3;
+const HOPS: usize = 6;
 /// Under a budget there are only so many explorers that it could pay this many hops of each.
 const LEAST_HOPS: usize = 100;
 /// What a member spends on itself in one level. It starts near the front, so more gains nothing.
 const MEMBER_EVALUATIONS: usize = 4;
 /// While the front still moves, this many points are enough to show where.
-const COARSE_POINTS: usize = 800;
+const COARSE_POINTS: usize = 768;
 /// The last levels explore no more. They bring the front to M points and space them.
 const SETTLING_LEVELS: u32 = 4;
 /// The last level spaces the front evenly, for which it needs so many points between two members:
 /// the fewest under a budget, and otherwise as many as `SPACING_EVALUATIONS` pay for.
 const SPACING_FILLS: [usize; 2] = [5, 16];
 const SPACING_EVALUATIONS: usize = 16_000;
-/// The front has converged when it has gained nothing in this many levels in a row.
-const QUIET_LEVELS: u32 = 2;
-/// Nothing is less than this many tolerances of the spacing of M points.
-const LEAST_GAIN: f64 = 4.0;
+/// The front has converged when a full level gains less than this many tolerances of the spacing of
+/// M points.
+const LEAST_GAIN: f64 = 6.0;
 /// The level from which the members' steps are at their shortest.
 const LAST_RADIUS_LEVEL: u32 = 10;
 /// The least and the most parents in the evolution.
@@ -58,9 +57,8 @@ pub(super) struct Plan {
     stops_early: bool,
     explorers: usize,
     settling_levels: u32,
-    /// The levels so far, and those of them at the end that gained nothing.
+    /// The levels so far.
     pub(super) levels: u32,
-    quiet_levels: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -72,8 +70,8 @@ pub(super) struct Evolution {
     /// The generations in which it goes on although it has stalled.
     pub(super) patience: u32,
     pub(super) tolerance: f64,
-    /// Near the front, the offspring are admitted in this many groups.
-    pub(super) turns: usize,
+    /// Near the front, so many offspring are admitted at once; before that, as many as there are parents.
+    pub(super) turn: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -125,7 +123,7 @@ impl Plan {
                 generations: 0,
                 patience: (PATIENT_EVALUATIONS / offspring) as u32,
                 tolerance: settings.tolerance,
-                turns: if points <= parents { TURNS } else { 1 },
+                turn: parents / if points <= parents { TURNS } else { 1 },
             },
             member_evaluations: settings
                 .improve_evaluations
@@ -133,14 +131,17 @@ impl Plan {
             last_level,
             budget: settings.evaluations.unwrap_or(u64::MAX),
             stops_early: settings.levels.is_none() && settings.evaluations.is_none(),
-            explorers: EXPLORERS + points / 8,
+            explorers: EXPLORERS.max(points / 8),
             settling_levels: SETTLING_LEVELS.min(last_level / 2),
             levels: 0,
-            quiet_levels: 0,
         };
         if shape.objectives > 2 {
             // Each hop is compared with the whole outline, and a surface leaves less room to hide in.
             plan.explorers /= 2;
+        }
+        if shape.objectives > 2 && method == Improve::Gradient {
+            // Its selection is dear, and these members reach the front at once.
+            plan.settling_levels = plan.settling_levels.min(SETTLING_LEVELS - 1);
         }
         let evolves = method == Improve::Sass || shape.variables > FEW_VARIABLES;
         if evolves && points <= parents {
@@ -185,9 +186,7 @@ impl Plan {
 
     /// The next level that explores, unless the front has converged or the levels or budget are spent.
     pub(super) fn explore(&mut self, progress: &Progress) -> Option<Level> {
-        let is_quiet = progress.gain < self.least_gain;
-        self.quiet_levels = if is_quiet { self.quiet_levels + 1 } else { 0 };
-        let has_converged = self.stops_early && self.quiet_levels >= QUIET_LEVELS;
+        let has_converged = self.stops_early && self.levels > 1 && progress.gain < self.least_gain;
         // Explorers that never reach the front leave their evaluations to the members.
         let explorers = match progress.arrivals {
             0 if self.levels > 1 => self.explorers.div_ceil(8),
@@ -219,7 +218,7 @@ impl Plan {
     fn exploring(&self, number: u32, explorers: usize) -> Level {
         let coarse = match self.settling_levels {
             0 | 1 => self.points,
-            _ => COARSE_POINTS.max(self.points / 8).min(self.points),
+            _ => COARSE_POINTS.max(self.points / 16).min(self.points),
         };
         let progress = f64::from(number.min(LAST_RADIUS_LEVEL)) / f64::from(LAST_RADIUS_LEVEL);
         Level {
@@ -227,8 +226,8 @@ impl Plan {
             explorers,
             hops: if number == 1 { 1 } else { HOPS },
             radius: radius_at(0.5 * progress),
-            fills: 1,
-            scouts: 2,
+            fills: 2,
+            scouts: 4,
             ..self.settling(number, false)
         }
     }

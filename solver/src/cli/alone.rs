@@ -8,9 +8,10 @@
 use femoea_probe::{Options, Probe, RankRecord, RankTrace};
 
 use super::measure::Solve;
+use crate::Error;
 use crate::comm::Communicator;
 use crate::comm::tape::{Playback, Recording};
-use crate::{Error, Solution};
+use crate::run::Found;
 
 /// What every rank received in one run.
 pub(super) struct Tapes(Vec<Vec<f64>>);
@@ -25,7 +26,7 @@ impl Tapes {
     pub(super) fn record(
         ranks: &dyn Communicator,
         solve: &Solve,
-    ) -> Result<Option<(Solution, Self)>, Error> {
+    ) -> Result<Option<(Found, Self)>, Error> {
         let recording = Recording::new(ranks);
         let solution = solve(&recording, &Probe::disabled())?;
         let tape = recording.into_tape();

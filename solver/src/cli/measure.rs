@@ -9,14 +9,13 @@ use super::arguments::RunArgs;
 use super::output::{self, Measured};
 use crate::comm::{Communicator, number, word};
 use crate::protocol::Transport;
-use crate::run::solve_on;
+use crate::run::{Found, solve_on};
 use crate::{Error, Solution, Source};
 
-pub(super) type Solve<'a> =
-    dyn Fn(&dyn Communicator, &Probe) -> Result<Option<Solution>, Error> + 'a;
+pub(super) type Solve<'a> = dyn Fn(&dyn Communicator, &Probe) -> Result<Option<Found>, Error> + 'a;
 
 /// What rank 0 has in the end: the solution, T, every rank's record, and the pace of any repeats.
-type Finished = (Solution, f64, Vec<RankRecord>, Option<f64>);
+type Finished = (Found, f64, Vec<RankRecord>, Option<f64>);
 
 /// This rank's part of a run. Rank 0 writes the files, and gets the solution and T.
 ///
@@ -46,6 +45,7 @@ pub(super) fn run_and_write(
     let Some((solution, time_s, records, pace)) = finished else {
         return Ok(None);
     };
+    let solution = Solution::from(solution);
     output::write(
         run,
         source.problem(),

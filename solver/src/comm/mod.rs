@@ -27,6 +27,13 @@ pub(crate) trait Communicator {
     /// Replaces the contents of `message` with the next one from `peer`.
     fn receive(&self, peer: usize, message: &mut Vec<f64>);
 
+    /// A send and a receive at once, as `MPI_Sendrecv` makes them. A transport whose sends may wait
+    /// must override this.
+    fn exchange(&self, (to, outgoing): (usize, &[f64]), (from, incoming): (usize, &mut Vec<f64>)) {
+        self.send(to, outgoing);
+        self.receive(from, incoming);
+    }
+
     fn barrier(&self);
 
     /// Whether [`poll`](Self::poll) works. A run that polls cannot be repeated from a tape.

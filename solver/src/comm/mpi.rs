@@ -61,7 +61,7 @@ impl MpiWorld {
         match crate::run::solve_on(self, problem, settings, &femoea_probe::Probe::disabled()) {
             // The other ranks would wait for this one for ever.
             Err(error @ Error::Evaluator(_)) => self.abort(&error),
-            result => result,
+            result => Ok(result?.map(Solution::from)),
         }
     }
 
@@ -69,6 +69,24 @@ impl MpiWorld {
     pub(crate) fn abort(&self, error: &Error) -> ! {
         let _ = writeln!(std::io::stderr(), "error: {error}");
         self.world.abort(error.exit_code().into())
+    }
+
+    fn send_during(&self, peer: usize, message: &[f64], meanwhile: impl FnOnce()) {
+        let process = self.world.process_at_rank(peer as i32);
+        request::scope(|scope| {
+            let mut request = process.immediate_send(scope, integers(message));
+            if let Some(doorbell) = &self.doorbell {
+                doorbell.ring(peer);
+            }
+            meanwhile();
+            if !self.yields {
+                return request.wait_without_status();
+            }
+            while let Err(unfinished) = request.test() {
+                request = unfinished;
+                thread::yield_now();
+            }
+        });
     }
 
     /// The first line of the library's account of itself. This needs no running MPI.
@@ -89,22 +107,17 @@ impl Communicator for MpiWorld {
     }
 
     fn send(&self, peer: usize, message: &[f64]) {
-        // As integers, which no library converts.
-        let words = bytemuck::cast_slice::<f64, u64>(message);
-        let process = self.world.process_at_rank(peer as i32);
-        if !self.yields {
-            return process.send(words);
+        match self.yields {
+            true => self.send_during(peer, message, || ()),
+            false => self
+                .world
+                .process_at_rank(peer as i32)
+                .send(integers(message)),
         }
-        request::scope(|scope| {
-            let mut request = process.immediate_send(scope, words);
-            if let Some(doorbell) = &self.doorbell {
-                doorbell.ring(peer);
-            }
-            while let Err(unfinished) = request.test() {
-                request = unfinished;
-                thread::yield_now();
-            }
-        });
+    }
+
+    fn exchange(&self, (to, outgoing): (usize, &[f64]), (from, incoming): (usize, &mut Vec<f64>)) {
+        self.send_during(to, outgoing, || self.receive(from, incoming));
     }
 
     fn receive(&self, peer: usize, message: &mut Vec<f64>) {
@@ -145,6 +158,11 @@ impl Communicator for MpiWorld {
             self.receive(0, &mut nothing);
         }
     }
+}
+
+/// No library converts these.
+fn integers(message: &[f64]) -> &[u64] {
+    bytemuck::cast_slice(message)
 }
 
 /// All ranks must call this.

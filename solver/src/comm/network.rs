@@ -8,6 +8,10 @@ use femoea_probe::Probe;
 use super::{Communicator, number, word};
 use crate::lists::Rows;
 
+/// A trace has only blocking sends. Up to this size every MPI returns from those at once, so that a
+/// send and then a receive are a true record of an exchange.
+const EXCHANGED_BYTES: usize = 2048;
+
 pub(crate) struct Network<'a> {
     pub(crate) transport: &'a dyn Communicator,
     pub(crate) probe: &'a Probe,
@@ -103,23 +107,35 @@ impl<'a> Network<'a> {
     }
 
     /// Takes each of `rows` to the rank that `owner` names, and leaves in `rows` those that came.
+    ///
+    /// Most rows go to a neighbour. So the rounds go forwards and backwards in turn, by the digits of
+    /// a row's offset in base −2: the rank before is then two steps away, and not one in every round.
     pub(crate) fn route(&mut self, rows: &mut Rows, owner: impl Fn(&[f64]) -> usize) {
         let mut outgoing = std::mem::take(&mut self.outgoing);
+        let (rank, ranks) = (self.rank, self.ranks);
+        let backwards: usize = self.rounds().skip(1).step_by(2).sum();
         for distance in self.rounds() {
+            // Of the two numbers that stand for an offset, one has no digit of an earlier round.
+            let digits = |owner: usize| {
+                let least = (owner + ranks - rank + backwards) % ranks;
+                match (least ^ backwards) % distance {
+                    0 => least ^ backwards,
+                    _ => (least + ranks) ^ backwards,
+                }
+            };
             outgoing.clear();
             rows.retain(|_, row| {
-                let stays = ((owner(row) + self.ranks - self.rank) % self.ranks) & distance == 0;
+                let stays = digits(owner(row)) & distance == 0;
                 if !stays {
                     outgoing.extend_from_slice(row);
                 }
                 stays
             });
-            self.shift(
-                distance,
-                self.ahead(distance),
-                &outgoing,
-                self.behind(distance),
-            );
+            let (ahead, behind) = (self.ahead(distance), self.behind(distance));
+            match distance & backwards {
+                0 => self.shift(distance, ahead, &outgoing, behind),
+                _ => self.shift(distance, behind, &outgoing, ahead),
+            }
             rows.words.extend_from_slice(&self.incoming);
         }
         self.outgoing = outgoing;
@@ -137,11 +153,11 @@ impl<'a> Network<'a> {
         let even = self.rank.is_multiple_of(2);
         for upwards in [even, !even] {
             if upwards && self.rank + 1 < ranks {
-                self.send(self.rank + 1, rows.row(rows.len() - 1));
-                self.receive(self.rank + 1, &mut borders[1]);
+                let (peer, last) = (self.rank + 1, rows.row(rows.len() - 1));
+                self.exchange(true, (peer, last), (peer, &mut borders[1]));
             } else if !upwards && self.rank > 0 {
-                self.receive(self.rank - 1, &mut borders[0]);
-                self.send(self.rank - 1, rows.row(0));
+                let peer = self.rank - 1;
+                self.exchange(false, (peer, rows.row(0)), (peer, &mut borders[0]));
             }
         }
     }
@@ -150,14 +166,31 @@ impl<'a> Network<'a> {
     /// across the end of the ring, so no cycle of ranks can all be waiting to send.
     fn shift(&mut self, distance: usize, to: usize, message: &[f64], from: usize) {
         let mut incoming = std::mem::take(&mut self.incoming);
-        if (self.rank / distance).is_multiple_of(2) {
-            self.send(to, message);
-            self.receive(from, &mut incoming);
-        } else {
-            self.receive(from, &mut incoming);
-            self.send(to, message);
-        }
+        let sends_first = (self.rank / distance).is_multiple_of(2);
+        self.exchange(sends_first, (to, message), (from, &mut incoming));
         self.incoming = incoming;
+    }
+
+    /// A short message leaves at once, which saves a latency. A long one keeps its turn.
+    fn exchange(
+        &self,
+        sends_first: bool,
+        (to, outgoing): (usize, &[f64]),
+        (from, incoming): (usize, &mut Vec<f64>),
+    ) {
+        if size_of_val(outgoing) <= EXCHANGED_BYTES {
+            self.probe.send(to, size_of_val(outgoing), || ());
+            self.probe.receive(from, || {
+                self.transport.exchange((to, outgoing), (from, incoming));
+                size_of_val(incoming.as_slice())
+            });
+        } else if sends_first {
+            self.send(to, outgoing);
+            self.receive(from, incoming);
+        } else {
+            self.receive(from, incoming);
+            self.send(to, outgoing);
+        }
     }
 
     fn rounds(&self) -> impl Iterator<Item = usize> + use<> {

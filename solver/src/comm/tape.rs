@@ -24,6 +24,12 @@ impl<'a> Recording<'a> {
     pub(crate) fn into_tape(self) -> Vec<f64> {
         self.tape.into_inner()
     }
+
+    fn note(&self, peer: usize, message: &[f64]) {
+        let mut tape = self.tape.borrow_mut();
+        tape.extend([word(peer as u64), word(message.len() as u64)]);
+        tape.extend_from_slice(message);
+    }
 }
 
 impl Communicator for Recording<'_> {
@@ -41,9 +47,12 @@ impl Communicator for Recording<'_> {
 
     fn receive(&self, peer: usize, message: &mut Vec<f64>) {
         self.transport.receive(peer, message);
-        let mut tape = self.tape.borrow_mut();
-        tape.extend([word(peer as u64), word(message.len() as u64)]);
-        tape.extend_from_slice(message);
+        self.note(peer, message);
+    }
+
+    fn exchange(&self, sent: (usize, &[f64]), (from, incoming): (usize, &mut Vec<f64>)) {
+        self.transport.exchange(sent, (from, incoming));
+        self.note(from, incoming);
     }
 
     fn barrier(&self) {

@@ -35,6 +35,14 @@ impl Communicator for Rendezvous {
         *message = self.from[peer].recv().expect("the sender is alive");
     }
 
+    fn exchange(&self, (to, outgoing): (usize, &[f64]), (from, incoming): (usize, &mut Vec<f64>)) {
+        let to = &self.to[to];
+        std::thread::scope(|scope| {
+            scope.spawn(|| to.send(outgoing.into()).expect("the receiver is alive"));
+            self.receive(from, incoming);
+        });
+    }
+
     fn barrier(&self) {
         unreachable!("the algorithms need no barrier");
     }
@@ -71,7 +79,11 @@ fn both_algorithms_finish_without_any_buffering() {
         for member in team {
             let (done, settings) = (done.clone(), settings.clone());
             std::thread::spawn(move || {
-                done.send(solve_on(&member, &market(), &settings, &Probe::disabled()).unwrap())
+                done.send(
+                    solve_on(&member, &market(), &settings, &Probe::disabled())
+                        .unwrap()
+                        .map(crate::Solution::from),
+                )
             });
         }
         let finished = (0..ranks).map(|_| {

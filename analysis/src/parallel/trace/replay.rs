@@ -41,8 +41,12 @@ impl Schedule {
             }
             match replay.blocked.iter().position(|&blocked| blocked) {
                 None => break,
-                Some(rank) if !program.intercepted => return Err(ReplayError::Deadlock { rank }),
-                Some(rank) => replay.buffer_a_send().ok_or(ReplayError::Stuck { rank })?,
+                Some(rank) if program.intercepted => replay
+                    .buffer_a_send(u64::MAX)
+                    .ok_or(ReplayError::Stuck { rank })?,
+                Some(rank) => replay
+                    .buffer_a_send(SHORT_BYTES)
+                    .ok_or(ReplayError::Deadlock { rank })?,
             }
         }
         let moments = replay.moments;
@@ -62,6 +66,9 @@ struct Replay<'a> {
     /// Large sends that go on at once after all.
     buffered: HashSet<usize>,
 }
+
+/// A probe's trace has only blocking calls. It records a short `MPI_Sendrecv` as a send and a receive.
+const SHORT_BYTES: u64 = 2048;
 
 /// How far a collective operation has got.
 struct Gathering {
@@ -201,14 +208,15 @@ impl Replay<'_> {
     }
 
     /// The recorded run ended, so where all ranks wait, its MPI buffered a send that the machine
-    /// would not. Lets the earliest go on; `None` if no rank waits for a standard send.
-    fn buffer_a_send(&mut self) -> Option<()> {
+    /// would not. Lets the earliest go on; `None` if no rank waits for a standard send of at most
+    /// `longest` bytes.
+    fn buffer_a_send(&mut self, longest: u64) -> Option<()> {
         let program = self.program;
         let waiting = (0..self.next.len()).filter(|&rank| self.blocked[rank]);
         let sends = waiting.filter_map(|rank| program.awaited(self.next[rank]));
         let standard = |&send: &usize| {
             let action = program.operations[send].action;
-            matches!(action, Action::Send { mode, .. } if mode == SendMode::Standard)
+            matches!(action, Action::Send { mode: SendMode::Standard, bytes, .. } if bytes <= longest)
         };
         let posted = |send: &usize| self.moments[*send].posted;
         let send = sends

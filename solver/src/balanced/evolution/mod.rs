@@ -19,9 +19,10 @@ use crate::share::Shares;
 
 /// The population's [advance](Population::advance_on) is taken over this many generations.
 const WINDOW: u32 = 10;
-/// The evolution ends when the advance stays under this share of the tolerance for so many windows.
+/// The evolution ends when the advance stays under this share of the tolerance for so many offspring
+/// a parent, and for two windows at least.
 const STALLED: f64 = 0.02;
-const STALLED_WINDOWS: u32 = 5;
+const STALLED_OFFSPRING: usize = 50;
 /// With more variables, a population that starts with values on the bounds may settle in a corner.
 const MANY_VARIABLES: usize = 8;
 
@@ -76,8 +77,12 @@ pub(super) fn run(network: &mut Network, search: &mut Search, plan: &Plan) -> (R
         gathered
             .blocks()
             .for_each(|block| offspring.words.extend_from_slice(block));
-        let turns = if phase == Phase::Near { size.turns } else { 1 };
-        let turn = offspring.len().div_ceil(turns) * shape.width();
+        let turn = shape.width()
+            * if phase == Phase::Near {
+                size.turn
+            } else {
+                size.parents
+            };
         let gains: Vec<f64> = offspring
             .words
             .chunks(turn)
@@ -94,7 +99,8 @@ pub(super) fn run(network: &mut Network, search: &mut Search, plan: &Plan) -> (R
             } else {
                 0
             };
-            if stalled >= STALLED_WINDOWS && generation >= size.patience {
+            let in_vain = (stalled * WINDOW) as usize * size.offspring / size.parents;
+            if stalled >= 2 && in_vain >= STALLED_OFFSPRING && generation >= size.patience {
                 break;
             }
             earlier.clone_from(&population.rows);

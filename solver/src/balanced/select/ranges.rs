@@ -14,7 +14,7 @@ use crate::comm::{Gathered, Network};
 use crate::lists::{List, Rows, Shape, order, per_range};
 use crate::share::Shares;
 
-/// How often the even and then the odd cells choose, in a level that settles. Otherwise it is once.
+/// How often the even and then the odd cells choose, in the last level. Otherwise it is once.
 const SWEEPS: usize = 2;
 
 pub(super) struct Ranges {
@@ -55,7 +55,11 @@ impl Ranges {
         self.send_to_ranges(network, list, outline);
         external.total = self.number_cells(network, level.points);
         self.send_to_cells(network, external.total);
-        self.choose_in_cells(network, external, if level.hops == 0 { SWEEPS } else { 1 });
+        self.choose_in_cells(
+            network,
+            external,
+            if level.scouts == 0 { SWEEPS } else { 1 },
+        );
         external.exchange_borders(network);
     }
 
