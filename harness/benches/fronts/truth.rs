@@ -82,10 +82,10 @@ pub(crate) fn built_in(only: &str) -> Result<Vec<Truth>> {
     names.map(truth).collect()
 }
 
-/// Thirty markets that had no part in the design of the search. That used seeds below 1000.
+/// Thirty markets that had no part in the design of the search. That used seeds below 2000.
 pub(crate) fn generated(only: &str) -> Result<Vec<Truth>> {
     let mut truths = Vec::new();
-    for (seed, (demand, facilities, own)) in (1001..=1030).zip(SIZES.into_iter().cycle()) {
+    for (seed, (demand, facilities, own)) in (2001..=2030).zip(SIZES.into_iter().cycle()) {
         let name = format!("q{demand}-r{facilities}-k{own}-s{seed}");
         if name.contains(only) {
             truths.push(Truth::estimated(

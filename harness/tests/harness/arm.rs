@@ -31,7 +31,7 @@ fn the_probe_counts_loops_of_known_length_through_the_kernels_driver() {
 #[test]
 #[ignore = "scripts/test-platforms runs it"]
 fn neon_gives_the_same_bytes_and_the_report_shows_the_hardwares_counts() {
-    let Some(scratch) = with_machine() else {
+    let (Some(scratch), Some(python)) = (with_machine(), femoea_testkit::python()) else {
         return;
     };
     scratch.script("solver", r#"exec ./machine femoea-solver "$@""#);
@@ -44,6 +44,14 @@ fn neon_gives_the_same_bytes_and_the_report_shows_the_hardwares_counts() {
     assert!(scratch.files("out/runs", "front.csv") == here.files("out/runs", "front.csv"));
 
     let results = Results::load(&scratch.path("out")).unwrap();
+    let to_csv = "import pandas; pandas.read_parquet('counts.parquet').to_csv('counts.csv')";
+    let mut reader = scratch.program(python.to_str().unwrap());
+    expect(
+        reader
+            .args(["-c", to_csv])
+            .current_dir(scratch.path("out/report")),
+        0,
+    );
     let rows = scratch.table("counts.csv");
     assert_eq!(results.runs.len(), 4);
     for run in &results.runs {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Scratch, expect, in_crate, need};
+use crate::support::{Scratch, expect, in_crate};
 
 fn measure(content: impl AsRef<[u8]>, options: &[&str]) -> Value {
     let scratch = Scratch::new();

@@ -2,7 +2,7 @@
 
 use femoea_analysis::parallel::results::Clock;
 
-use crate::support::{DIRECT, FEMOEA, Scratch, expect, in_crate, need};
+use crate::support::{DIRECT, FEMOEA, Scratch, expect, in_crate};
 
 fn grid(instances: &str) -> String {
     format!(

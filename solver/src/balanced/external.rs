@@ -94,14 +94,15 @@ impl External {
     ) {
         let steps = self.allowances(level).min(2) * level.member_evaluations;
         let usual = Effort::new(level.radius, steps);
+        let has_gradients = matches!(improver, BatchImprover::Gradient(_));
         let mut efforts = std::mem::take(&mut self.efforts);
         efforts.clear();
         efforts.extend(self.members.iter().enumerate().map(|(index, member)| {
-            match self.end_of_piece(index) {
+            match self.end_of_piece(index, frame) {
                 Some((objective, inner)) => Effort {
                     only: Some(objective),
                     radius: search.separation(member, inner),
-                    ..usual
+                    evaluations: steps + level.end_evaluations * usize::from(has_gradients),
                 },
                 None => usual,
             }
@@ -133,18 +134,22 @@ impl External {
 
     /// If a member ends a piece of a two-objective front: the objective that is least there, and
     /// its neighbour in the piece. What it gains in that objective counts along the whole jump.
-    fn end_of_piece(&self, index: usize) -> Option<(usize, &[f64])> {
+    fn end_of_piece(&self, index: usize, frame: &Frame) -> Option<(usize, &[f64])> {
+        if self.shape.objectives > 2 {
+            return None;
+        }
         let member = self.members.row(index);
         let [before, after] = self.neighbours(index);
-        [(0, before, after), (1, after, before)]
-            .into_iter()
-            .find_map(|(objective, outer, inner)| {
-                let (inner, other) = (inner.filter(|_| self.shape.objectives == 2)?, 1 - objective);
-                let jumps = |outer: &[f64]| {
-                    outer[other] - member[other] > JUMP * (member[other] - inner[other])
-                };
-                outer.is_none_or(jumps).then_some((objective, inner))
-            })
+        let steps = |side: Option<&[f64]>| {
+            let step = |row: &[f64], it: usize| (row[it] - member[it]).abs() * frame.scale[it];
+            side.map_or([f64::INFINITY; 2], |row| [step(row, 0), step(row, 1)])
+        };
+        // A jump may be nearly level in either objective, so the longer gap tells on which side it is.
+        let sides = [steps(before), steps(after)];
+        let objective = usize::from(sides[1][0] + sides[1][1] > sides[0][0] + sides[0][1]);
+        let other = 1 - objective;
+        let jumps = sides[objective][other] > JUMP * sides[other][other];
+        jumps.then_some((objective, [before, after][other]?))
     }
 
     /// Each member fills the segment to the next one, since the efficient set is mostly a smooth
@@ -190,6 +195,18 @@ impl External {
                         search.move_towards(child, neighbour, -stretch);
                     }
                     _ => search.mutate(child, random.scale(MUTATION_OCTAVES), &mut random),
+                }
+            }
+            if level.end_scouts > 0 && self.end_of_piece(index, frame).is_some() {
+                for scout in 0..level.end_scouts {
+                    let (child, radius) = (
+                        offspring.push_mut(member),
+                        random.scale(MUTATION_OCTAVES + 2) / 4.0,
+                    );
+                    match scout % 2 {
+                        0 => search.mutate(child, radius, &mut random),
+                        _ => search.scatter_but_one(child, radius, &mut random),
+                    }
                 }
             }
             makers.resize(offspring.len(), index);

@@ -19,6 +19,10 @@ const HOPS: usize = 6;
 const LEAST_HOPS: usize = 100;
 /// What a member spends on itself in one level. It starts near the front, so more gains nothing.
 const MEMBER_EVALUATIONS: usize = 4;
+/// The ends of pieces are few, and each counts along a whole jump. So they do much more, unless a
+/// budget needs a level's cost to be known beforehand.
+const END_EVALUATIONS: usize = 24;
+const END_SCOUTS: usize = 64;
 /// While the front still moves, this many points are enough to show where.
 const COARSE_POINTS: usize = 768;
 /// The last levels explore no more. They bring the front to M points and space them.
@@ -91,6 +95,9 @@ pub(super) struct Level {
     pub(super) fills: usize,
     /// The offspring that a member sends afar.
     pub(super) scouts: usize,
+    /// The further gradient steps and scouts of a member that ends a piece.
+    pub(super) end_evaluations: usize,
+    pub(super) end_scouts: usize,
 }
 
 /// What a random stream is for.
@@ -233,10 +240,11 @@ impl Plan {
     }
 
     fn settling(&self, number: u32, is_last: bool) -> Level {
-        let spacing = if self.budget == u64::MAX {
-            SPACING_EVALUATIONS / self.points
-        } else {
+        let has_budget = self.budget < u64::MAX;
+        let spacing = if has_budget {
             0
+        } else {
+            SPACING_EVALUATIONS / self.points
         };
         // With more objectives, selecting from offspring costs far more than making them.
         let (fills, scouts) = match (self.objectives, is_last) {
@@ -255,6 +263,8 @@ impl Plan {
             radius: radius_at(0.5),
             fills,
             scouts,
+            end_evaluations: if has_budget { 0 } else { END_EVALUATIONS },
+            end_scouts: if has_budget || is_last { 0 } else { END_SCOUTS },
         }
     }
 }

@@ -86,7 +86,7 @@ impl BatchImprover {
     }
 
     /// [Improves](super::Improver::improve) each row with its effort and its random stream. No effort
-    /// has more than `steps` evaluations, which is the same number on all ranks.
+    /// of SASS has more than `steps` evaluations, which is the same number on all ranks.
     pub(crate) fn improve(
         &mut self,
         search: &mut Search,

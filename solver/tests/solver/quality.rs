@@ -42,6 +42,33 @@ fn the_balanced_algorithm_comes_within_1_02_of_the_limit() {
 }
 
 #[test]
+fn the_end_of_a_piece_is_reached_before_a_jump_that_is_nearly_level() {
+    // The nadir, the hypervolume and the staircase are `Estimate`'s.
+    for (market, nadir, hypervolume, staircase) in [
+        (
+            generate(25, 10, 2, 1009),
+            [-44.367_644, 55.384_642],
+            588.118_21,
+            232.15,
+        ),
+        (
+            generate(50, 10, 4, 1011),
+            [-105.803_552, 23.588_951],
+            672.007_57,
+            158.06,
+        ),
+    ] {
+        let market = Market::new(&market.unwrap()).unwrap();
+        for seed in 1..=8 {
+            let solution =
+                solve(&market, &settings(Algorithm::FemoeaBalanced, 400, seed), 1).unwrap();
+            let gap = (hypervolume - area(pairs(&solution.front), nadir)) / (staircase / 401.0);
+            assert!((1.0..1.02).contains(&gap), "seed {seed}: {gap}");
+        }
+    }
+}
+
+#[test]
 fn without_gradients_both_come_within_1_3_of_the_limit() {
     for algorithm in BOTH {
         let mut settings = settings(algorithm, 400, 0);
