@@ -242,6 +242,7 @@ fn values_abreast<S: Simd>(
     );
     let income = quality * kernel.income_per_unit;
     let mut sums = [[f64x8::splat(simd, 0.0); LANES]; 2];
+    #[expect(clippy::needless_range_loop, reason = "the lane indexes every block")]
     for lane in 0..LANES {
         let [mut gain, mut profit] = [f64x8::splat(simd, 0.0); 2];
         for block in kernel.blocks.iter().filter(|it| it.weight[lane] != 0.0) {

@@ -11,7 +11,7 @@ fn problem<const N: usize, const C: usize>(
     name: &str,
     bounds: [[f64; 2]; N],
     extent: [[f64; 2]; 2],
-    function: fn([f64; N]) -> ([f64; 2], [f64; C]),
+    function: impl Fn([f64; N]) -> ([f64; 2], [f64; C]) + Sync + 'static,
 ) -> TestProblem {
     TestProblem {
         name: name.into(),
