@@ -77,12 +77,14 @@ fn neon_gives_the_same_bytes_and_the_report_shows_the_hardwares_counts() {
             sum
         });
         // The emulator takes a cycle for each instruction, and a nanosecond.
+        // CPU times leave out the probe's own work, which is much in a debug build. Counts do not.
         let regions = profile.ranks.iter().flat_map(|rank| &rank.regions);
         let cpu_ns: u64 = regions.filter_map(|region| region.cpu_ns).sum();
+        let wall_ns = run.time_s.unwrap() * 1e9;
         assert!((instructions / cycles - 1.0).abs() < 0.01);
         assert!(
-            (0.7..1.1).contains(&(instructions / cpu_ns as f64)),
-            "{instructions} in {cpu_ns} ns"
+            (0.9 * cpu_ns as f64..wall_ns).contains(&instructions),
+            "{instructions} in {cpu_ns} to {wall_ns} ns"
         );
         assert_eq!(profile.total(Event::L1Misses), None);
     }
