@@ -145,8 +145,9 @@ mod tests {
     #[test]
     fn a_short_stretch_keeps_its_own_events_and_gets_none_of_a_call() {
         const APART: usize = 2 << 20;
-        let mut memory = vec![0_u8; 200 * APART];
-        let mut pages = memory.iter_mut().step_by(APART);
+        let mut memory = vec![0_u8; 201 * APART];
+        // The allocator has touched the first page.
+        let mut pages = memory.iter_mut().step_by(APART).skip(1);
         let mut fault = || *std::hint::black_box(pages.next().unwrap()) = 1;
         let mut stopwatch = Stopwatch::start(Group::open(&SOFTWARE[..1]), false);
         for _ in 0..50 {

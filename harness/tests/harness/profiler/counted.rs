@@ -79,6 +79,9 @@ fn has_note(comparison: &Value, text: &str) -> bool {
 
 #[test]
 fn one_pair_clears_an_equal_commit_and_catches_two_per_cent() {
+    if !femoea_testkit::thorough() {
+        return;
+    }
     let Some(project) = project("1, 2") else {
         return;
     };
@@ -108,6 +111,9 @@ fn one_pair_clears_an_equal_commit_and_catches_two_per_cent() {
 
 #[test]
 fn work_that_may_not_repeat_gets_no_verdict_from_one_pair() {
+    if !femoea_testkit::thorough() {
+        return;
+    }
     for (ranks, mode, reason) in [
         ("2", "any", "MPI_ANY_SOURCE"),
         ("1", "clock", "different counts"),
@@ -125,6 +131,9 @@ fn work_that_may_not_repeat_gets_no_verdict_from_one_pair() {
 
 #[test]
 fn history_and_bisection_find_a_step_of_two_per_cent() {
+    if !femoea_testkit::thorough() {
+        return;
+    }
     let Some(project) = project("1") else { return };
     let commits = ["100 0", "100.2 0", "100 2.2"].map(|it| commit(&project, it));
     let range = format!("{}..{}", commits[0], commits[2]);

@@ -80,6 +80,9 @@ fn a_serial_part_is_projected_and_named() {
 
 #[test]
 fn a_pipeline_is_projected_and_its_stage_is_named() {
+    if !femoea_testkit::thorough() {
+        return;
+    }
     let Some(scratch) = planted() else { return };
     scratch.scale("1,16,64", &["./app", "pipeline"], 0);
     assert_projected(&scratch, |ranks| (ranks + 7.0) * WORK / (8.0 * ranks));
@@ -128,6 +131,9 @@ fn scale_resumes_its_folder_and_leaves_an_experiment_that_runs() {
 
 #[test]
 fn compare_names_the_function_that_changed() {
+    if !femoea_testkit::thorough() {
+        return;
+    }
     let Some(mpi) = mpis().next() else { return };
     let project = Project::new();
     let experiment = |fault: &str| {
