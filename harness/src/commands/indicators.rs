@@ -8,6 +8,7 @@ use femoea_analysis::optimiser::front::{
 };
 use femoea_analysis::optimiser::indicators::{Scale, Summary};
 use femoea_analysis::parallel::delimited::same;
+use femoea_analysis::parallel::results::ObjectiveColumn;
 
 use crate::exit::Exit;
 use crate::optimiser::table_file;
@@ -104,11 +105,18 @@ impl Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<Exit> {
-    let options = args.read_options();
-    let names = Vec::from_iter(args.files.iter().map(|path| path.display().to_string()));
-    let mut files = vec![load(&args.files[0], |text| front::read(text, &options))?];
     // What holds for all files.
     let mut shared = Vec::new();
+    let mut options = args.read_options();
+    if let Some(declared) = declared_beside(&args.files[0]).filter(|_| args.columns.is_empty()) {
+        options.columns = declared.columns;
+        if args.maximise.is_none() {
+            options.maximise = declared.maximise;
+        }
+        shared.push("note: the objectives are those of the run.json beside front.csv".to_owned());
+    }
+    let names = Vec::from_iter(args.files.iter().map(|path| path.display().to_string()));
+    let mut files = vec![load(&args.files[0], |text| front::read(text, &options))?];
     for (path, name) in args.files.iter().zip(&names).skip(1) {
         let file = load(path, |text| front::read_like(text, &files[0], &options))?;
         shared.extend(compare([(&names[0], &files[0]), (name, &file)])?);
@@ -127,7 +135,7 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
     let mut reference_set = None;
     if let Some(path) = &args.reference_set {
         let file = load(path, |text| {
-            front::read_reference_file(text, first, &options)
+            front::read_reference_file(text, first, &args.read_options())
         })?;
         shared.extend((file.notes.iter()).map(|note| format!("note: {}: {note}", path.display())));
         let points = file.into_union();
@@ -171,6 +179,28 @@ pub(crate) fn run(args: &Args) -> Result<Exit> {
         output::print(Summary::table(first, &summaries))?;
     }
     Ok(Exit::Success)
+}
+
+/// The objectives of a run's `front.csv`, where its headings would give others. A command problem
+/// may call its variables and objectives anything.
+fn declared_beside(path: &Path) -> Option<ReadOptions> {
+    #[derive(serde::Deserialize)]
+    struct Run {
+        objectives: Vec<ObjectiveColumn>,
+    }
+    path.file_name().filter(|name| *name == "front.csv")?;
+    let run = std::fs::read(path.with_file_name("run.json")).ok()?;
+    let Run { objectives } = serde_json::from_slice(&run).ok()?;
+    let declared = || objectives.iter().map(|it| (it.name.clone(), it.maximised));
+    let guess = load(path, |text| front::read(text, &ReadOptions::default()));
+    let is_right = |file: FrontFile| {
+        declared().eq(file
+            .objectives
+            .iter()
+            .map(|it| (it.name.clone(), it.maximised)))
+    };
+    (!objectives.is_empty() && !guess.is_ok_and(is_right))
+        .then(|| ReadOptions::for_objectives(&objectives))
 }
 
 /// Reads a file that has only one plausible reading.

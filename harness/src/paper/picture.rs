@@ -42,10 +42,13 @@ pub(crate) fn write(finished: &Finished) -> Result<PathBuf> {
 
 /// Standard problems minimise every objective, so no sign changes.
 fn front_figure(title: &str, problem: &dyn Problem, front: &[Point]) -> Figure {
-    let labels: Vec<String> = (0..problem.objectives())
-        .map(|index| problem.objective(index).name)
-        .collect();
-    let points: Vec<Vec<f64>> = front.iter().map(|point| point.objectives.clone()).collect();
+    let objectives = Vec::from_iter((0..problem.objectives()).map(|it| problem.objective(it)));
+    let labels = Vec::from_iter(objectives.iter().map(|it| it.name.clone()));
+    let in_own_signs = |point: &Point| {
+        let values = point.objectives.iter().zip(&objectives);
+        Vec::from_iter(values.map(|(value, it)| if it.maximised { -value } else { *value }))
+    };
+    let points = Vec::from_iter(front.iter().map(in_own_signs));
     draw_front(title, &labels, &points)
 }
 

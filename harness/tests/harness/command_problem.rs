@@ -44,6 +44,41 @@ fn a_grid_times_the_evaluator_and_notices_that_it_has_changed() {
 }
 
 #[test]
+fn its_picture_and_its_indicators_have_its_own_objectives_and_signs() {
+    let scratch = Scratch::new();
+    with_evaluator("$x + 0")(&scratch);
+    scratch.write(
+        "own/problem.toml",
+        format!("{PROBLEM}\nvariables = ['width']\nmaximise = ['far']"),
+    );
+    scratch.femoea(
+        &[
+            "solve",
+            "own/problem.toml",
+            "--points=2",
+            "--evaluations=200",
+            "--out=out",
+        ],
+        0,
+    );
+    let picture = scratch.read("out/front.svg");
+    assert!(picture.contains("0.4<") && !picture.contains("-0.4<"));
+    // The ends are (0, 0) and (1, 1).
+    let output = scratch.femoea(
+        &[
+            "indicators",
+            "out/front.csv",
+            "--reference-point=2,-1",
+            "--json",
+        ],
+        0,
+    );
+    let sets: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
+    assert_eq!(sets[0]["hypervolume"], 3.0);
+    output.complains(&["run.json"]);
+}
+
+#[test]
 fn the_instruction_clock_is_refused() {
     let scratch = Scratch::new();
     with_evaluator("1 - $x")(&scratch);
