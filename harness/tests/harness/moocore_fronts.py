@@ -3,12 +3,14 @@
 import itertools
 import json
 
-import moocore
+import moocore  # type: ignore[import-untyped]
 import numpy as np
-import pandas as pd
+import pandas as pd  # type: ignore[import-untyped]
 
 
-def case(dimension: int, maximise: bool, normalise: bool) -> tuple[list[str], dict[str, float]]:
+def case(
+    dimension: int, maximise: bool, normalise: bool
+) -> tuple[list[str], dict[str, float]]:
     random = np.random.default_rng(dimension)
     sign = -1.0 if maximise else 1.0
     units = 10.0 ** np.arange(dimension)
